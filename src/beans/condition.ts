@@ -37,6 +37,11 @@ export interface Condition {
   readonly name: string;
   /** A condition that looks at definitions waits until the unconditional ones are registered. */
   readonly readsBeans?: boolean;
+  /**
+   * The plain values and keys that, with what `evaluate` reads from its context, decide the outcome. Giving them, even
+   * as `[]`, promises that nothing else does, and so lets the build evaluate the condition ahead of the start.
+   */
+  readonly inputs?: readonly unknown[];
   /** @internal The build can be sure of its outcome: no variable, profile or binding changes it. */
   readonly fixed?: boolean;
   evaluate(context: ConditionContext): ConditionOutcome;
