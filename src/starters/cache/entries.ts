@@ -1,4 +1,4 @@
-// Keys and entries are a stored format, described in docs/starters.md.
+// Keys and entries are a stored format, described in docs/cache.md.
 
 const FORMAT = 1;
 /** KV's limit. It holds for every store, so that a key is the same in all. */

@@ -1,7 +1,7 @@
 import { CompiledQuery, type Kysely, sql } from "kysely";
 import type { Migration } from "./files.ts";
 
-// A stored format, described in docs/starters.md. A later version may add columns that allow null, and no more.
+// A stored format, described in docs/sql.md. A later version may add columns that allow null, and no more.
 const CREATE = `create table if not exists edgeboot_migrations (
   version varchar(64) primary key,
   file text not null,
