@@ -50,8 +50,7 @@ export {
   type Source,
   selector,
 } from "./autoconfigure/configuration.ts";
-export { AutoConfigurationsImported } from "./autoconfigure/loader.ts";
-export { ConditionsReport } from "./autoconfigure/report.ts";
+export { AutoConfigurationsImported, ConditionsReport } from "./autoconfigure/report.ts";
 export type { Condition, ConditionContext, PlatformName, WebApplicationType } from "./beans/condition.ts";
 export { type BeanDefinition, bean, type DefinitionOptions } from "./beans/definition.ts";
 export {
@@ -69,7 +68,7 @@ export {
   token,
 } from "./beans/keys.ts";
 export { beanPostProcessor, factoryPostProcessor } from "./beans/post-processors.ts";
-export type { BeanRegistry } from "./beans/registry.ts";
+export type { BeanRegistry } from "./beans/registrar.ts";
 export { ApplicationArguments, ApplicationContext, Environment, Platform } from "./context/application-context.ts";
 export {
   Availability,
@@ -97,9 +96,9 @@ export { Invocation } from "./context/request-scope.ts";
 export { Resources } from "./context/resources.ts";
 export { StartupRecorder } from "./context/startup-recorder.ts";
 export { BootError, type Failure } from "./diagnostics/boot-error.ts";
-export { type FailureAnalyzer, failureAnalyzer } from "./diagnostics/failure-report.ts";
+export { type FailureAnalyzer, failureAnalyzer } from "./diagnostics/failure-analysis.ts";
 export type { LogLevel, LogRecord } from "./diagnostics/logging.ts";
-export type { Setting } from "./environment/binding/binder.ts";
-export { setting } from "./environment/binding/setting.ts";
+export type { Setting } from "./environment/binding/setting.ts";
+export { setting } from "./environment/binding/settings.ts";
 export type { StandardSchema } from "./environment/binding/validation.ts";
 export { type Property, type PropertySource, propertySource } from "./environment/property-source.ts";

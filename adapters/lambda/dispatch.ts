@@ -1,4 +1,4 @@
-import { dispatchEvent } from "../../src/application/platform-events.ts";
+import { dispatchEvent } from "../../src/application/dispatch-event.ts";
 import type { Context } from "../../src/context/context.ts";
 import type { LambdaEvents } from "./event-types.ts";
 import { addresseesOf } from "./schedule.ts";

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
 import { bootError, messageOf } from "../../src/diagnostics/boot-error.ts";
 import { printable } from "../../src/diagnostics/text.ts";
-import { type AppFiles, appFiles } from "../../src/environment/config/app-files.ts";
+import type { AppFiles } from "../../src/environment/config/app-files.ts";
 import { decodeText } from "../../src/environment/config/decode.ts";
 import type { FileSource } from "../../src/environment/config/file-source.ts";
 import { parseProperties } from "../../src/environment/config/properties-parser.ts";
@@ -19,10 +19,8 @@ const PARSERS = {
 /** The files in and below `root`, above those that the build packaged. */
 export function filesOnDisk(root: string, packaged?: AppFiles): AppFiles {
   const disk = diskSource(root);
-  return appFiles([...(packaged?.layers ?? []), disk], {
-    env: variableImporter(PARSERS),
-    configtree: configTreeImporter(disk),
-  });
+  const importers = { env: variableImporter(PARSERS), configtree: configTreeImporter(disk) };
+  return { kind: "files", layers: [...(packaged?.layers ?? []), disk], importers };
 }
 
 export function diskSource(root: string): FileSource {

@@ -4,6 +4,7 @@ import { ExitCode } from "../../src/application/application-events.ts";
 import { generatedExitCode } from "../../src/application/exit-codes.ts";
 import type { Host } from "../../src/application/host.ts";
 import { Launch, type LaunchOptions } from "../../src/application/launch.ts";
+import { startInTime } from "../../src/application/start-in-time.ts";
 import type { Context } from "../../src/context/context.ts";
 import { ContextClosed } from "../../src/context/context-events.ts";
 import { listener } from "../../src/context/events.ts";
@@ -17,7 +18,7 @@ const SIGNAL_CODES = { SIGINT: 130, SIGTERM: 143 };
 export async function runAsMain(app: Application, host: Host, options: LaunchOptions): Promise<Context> {
   let signalCode: number | undefined;
   let chosenCode: Promise<number> | undefined;
-  const chooseCode = (): Promise<number> => (chosenCode ??= askGenerators(launch.context));
+  const chooseCode = (): Promise<number> => (chosenCode ??= askGenerators(launch.context as Context));
 
   async function exitOnceClosed(code: number): Promise<void> {
     await (await started).close();
@@ -47,7 +48,7 @@ export async function runAsMain(app: Application, host: Host, options: LaunchOpt
   }
 
   const release = holdProcess();
-  const started = launch.startInTime().catch(() => exit(signalCode ?? launch.exitCode));
+  const started = startInTime(launch).catch(() => exit(signalCode ?? launch.exitCode));
   const context = await started;
   // A context that is closed before its refresh has ended tells no listener.
   if (!context.active) await exitOnceClosed((await chosenCode) ?? 0);

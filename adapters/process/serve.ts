@@ -2,6 +2,7 @@ import process from "node:process";
 import type { Application } from "../../src/application/application.ts";
 import type { Host } from "../../src/application/host.ts";
 import { Launch } from "../../src/application/launch.ts";
+import { startInTime } from "../../src/application/start-in-time.ts";
 import type { ApplicationContext } from "../../src/context/application-context.ts";
 import type { Variables } from "../../src/environment/variables.ts";
 import { runAsMain } from "./main.ts";
@@ -20,5 +21,5 @@ export interface ServeOptions {
 
 export function serveOn(host: Host, app: Application, options: ServeOptions = {}): Promise<ApplicationContext> {
   const { embedded, env, args = embedded ? [] : process.argv.slice(2) } = options;
-  return embedded ? new Launch(app.options, host, { args, env }).startInTime() : runAsMain(app, host, { args, env });
+  return embedded ? startInTime(new Launch(app.options, host, { args, env })) : runAsMain(app, host, { args, env });
 }

@@ -1,6 +1,7 @@
 import type { ApplicationOptions } from "../../src/application/application.ts";
 import type { Host } from "../../src/application/host.ts";
-import { declaredBy, isConfiguration } from "../../src/autoconfigure/configuration.ts";
+import { isConfiguration } from "../../src/autoconfigure/configuration.ts";
+import { declaredBy } from "../../src/autoconfigure/declared.ts";
 import type { PlatformName, WebApplicationType } from "../../src/beans/condition.ts";
 import { Dispatcher } from "../../src/web/dispatcher.ts";
 import { WEB_FEATURES } from "../../src/web/features/index.ts";
@@ -17,7 +18,6 @@ export function serverHost(name: PlatformName, create: CreateServer): Host {
     name,
     deduceType,
     onRefresh: { server: createWebServer },
-    // A server starts once and reads files that the build never saw, so it has every feature.
     starters: [...serverStarters(name, create), ...WEB_FEATURES, staticFiles],
   };
 }

@@ -1,5 +1,5 @@
 import { messageOf } from "../../src/diagnostics/boot-error.ts";
-import type { FailureAnalyzer } from "../../src/diagnostics/failure-report.ts";
+import type { FailureAnalyzer } from "../../src/diagnostics/failure-analysis.ts";
 
 /** Explains the two errors by which Workers enforces what belongs to a request. */
 export const workersHints: FailureAnalyzer = {

@@ -11,6 +11,7 @@ export const workersHost: Host = {
   deduceType: () => "reactive",
   onRefresh: { reactive: createFetchHandler },
   starters: [web, reactiveWeb],
+  optionalStarters: async () => (await import("./web-features.ts")).WORKERS_FEATURES,
   analyzers: [workersHints],
   async keepAlive(work) {
     try {

@@ -1,12 +1,15 @@
 import type { ExecutionContext } from "hono";
 import type { Application } from "../../src/application/application.ts";
 import type { ReadyContext, Unavailable } from "../../src/application/cached-context.ts";
-import { dispatchEvent } from "../../src/application/platform-events.ts";
+import { outlineOf } from "../../src/application/plan/choice.ts";
 import type { Variables } from "../../src/environment/variables.ts";
+import { lazily } from "../../src/support/lazily.ts";
 import { fetchHandlerOf, serviceUnavailable } from "../../src/web/fetch-handler.ts";
 import type { WorkerEvents } from "./events.ts";
-import { cacheOf } from "./host.ts";
+import { cacheOf, workersHost } from "./host.ts";
 import { invokeHandler, type WorkerContext } from "./invocation.ts";
+
+const loadDispatcher = lazily(() => import("../../src/application/dispatch-event.ts"));
 
 /** A Worker's default export. */
 export type WorkerHandlers = {
@@ -23,8 +26,11 @@ export type WorkerHandlers = {
  */
 export function workers(app: Application): WorkerHandlers {
   const cache = cacheOf(app, true);
+  // Now, because loading does not count against the CPU time of the first request.
+  outlineOf(app.options, workersHost);
 
   const eventsOf = (kind: keyof WorkerEvents) => async (event: unknown, env: object, ctx: WorkerContext) => {
+    const { dispatchEvent } = await loadDispatcher();
     const dispatch = ({ context }: ReadyContext): Promise<unknown> =>
       invokeHandler(context, ctx, { event }, () => dispatchEvent(context, kind, event));
     await cache.whenReady(env as Variables, ctx.waitUntil.bind(ctx), dispatch, rethrow);

@@ -2,13 +2,14 @@ import type { AutoConfiguration, Source } from "../autoconfigure/configuration.t
 import type { ApplicationContext } from "../context/application-context.ts";
 import type { Context } from "../context/context.ts";
 import type { ListenerDefinition } from "../context/events.ts";
-import type { FailureAnalyzer } from "../diagnostics/failure-report.ts";
+import type { FailureAnalyzer } from "../diagnostics/failure-analysis.ts";
 import type { StartupRecorder } from "../diagnostics/startup-steps.ts";
 import type { AppFiles } from "../environment/config/app-files.ts";
 import type { Variables } from "../environment/variables.ts";
 import type { ContextInitializer, EnvironmentPostProcessor } from "./hooks.ts";
 import { currentRuntime, type Host } from "./host.ts";
 import { Launch } from "./launch.ts";
+import type { StoredPlan } from "./plan/stored-plan.ts";
 
 /** Globs, from the folder of the application's module. */
 export interface ScanOptions {
@@ -43,6 +44,8 @@ export interface ApplicationOptions {
   readonly scanned?: readonly Source[];
   /** The answers to package conditions. The build writes this. */
   readonly packages?: Readonly<Record<string, boolean>>;
+  /** @internal The starts that the build has planned, or else what prevented it. */
+  readonly plans?: { readonly stored: readonly StoredPlan[]; readonly obstacle?: string };
 }
 
 export interface RunOptions {
@@ -89,7 +92,9 @@ export function createApplication(options: ApplicationOptions, host: () => Host,
       });
       return createApplication({ ...options, ...Object.fromEntries(merged) }, host, identity);
     },
-    run: async ({ args, env, parent } = {}) =>
-      new Launch(options, host(), { args, env, parent: parent as Context | undefined }).startInTime(),
+    async run({ args, env, parent } = {}) {
+      const launch = new Launch(options, host(), { args, env, parent: parent as Context | undefined });
+      return (await import("./start-in-time.ts")).startInTime(launch);
+    },
   };
 }

@@ -4,13 +4,19 @@ import { normalizePath } from "../environment/config/file-source.ts";
 import type { StandardEnvironment } from "../environment/environment.ts";
 import { resolvePlaceholders } from "../environment/placeholders.ts";
 import { VERSION } from "../support/version.ts";
+import type { Planning } from "./plan/planning.ts";
+import type { MainSettings } from "./plan/stored-plan.ts";
 
-/** The text of `banner.txt` with its placeholders resolved, or the default. */
-export function renderBanner(name: string, environment: StandardEnvironment, files: AppFiles | undefined): string {
-  return customBanner(name, environment, files) ?? `\n  >> edgeboot ${VERSION} :: ${name}\n`;
+/** Prints the text of `banner.txt` with its placeholders resolved, or the default. */
+export async function printBanner(plan: Planning, settings: MainSettings): Promise<void> {
+  const { application, files, log } = plan.launch;
+  const name = settings.name ?? application.name;
+  await plan.loadEnvironment();
+  const banner = customBanner(name, plan.environment, files) ?? `\n  >> edgeboot ${VERSION} :: ${name}\n`;
+  if (settings.bannerMode === "console") console.log(banner);
+  else for (const line of banner.split(/\r?\n/)) if (line) log.info(line);
 }
 
-/** @keptFor text-files */
 function customBanner(name: string, environment: StandardEnvironment, files?: AppFiles): string | undefined {
   const location = environment.get("boot.banner.location") ?? "banner.txt";
   const origin = normalizePath(location.replace(/^(classpath:\/?|file:)/, ""));

@@ -5,8 +5,7 @@ import { endsWithin, sleep } from "../support/promises.ts";
 import type { ApplicationOptions } from "./application.ts";
 import { EnvSnapshot } from "./env-snapshot.ts";
 import type { Host } from "./host.ts";
-import { Launch, WAIT_SLICE } from "./launch.ts";
-import { DEFAULT_STARTUP_TIMEOUT } from "./main-settings.ts";
+import { DEFAULT_STARTUP_TIMEOUT, Launch, WAIT_SLICE } from "./launch.ts";
 
 const FIRST_BACKOFF = 100;
 const LONGEST_BACKOFF = 5000;
@@ -60,7 +59,7 @@ export class CachedContext {
   /** The context, if it is ready and `env` is still what it started with. Otherwise call `whenReady`. */
   warm(env: Variables): ReadyContext | undefined {
     const ready = this.#ready;
-    return ready?.context.active && !this.#draining.size && this.#env?.matches(env) ? ready : undefined;
+    return ready?.context.active && this.#draining.size === 0 && this.#env?.matches(env) ? ready : undefined;
   }
 
   /**
@@ -123,8 +122,7 @@ export class CachedContext {
   }
 
   #begin(waitUntil: WaitUntil): void {
-    const launch = new Launch(this.#application, this.#host, { env: this.#env?.values });
-    launch.starts = this.#starts;
+    const launch = new Launch(this.#application, this.#host, { env: this.#env?.values, starts: this.#starts });
     this.#starts.begun++;
     const succeed = (context: Context): void => {
       // A runner may have closed it, or a waiter that gave it up at the last moment.
@@ -174,8 +172,10 @@ export class CachedContext {
 
   /** An attempt that has not read its configuration yet goes by the last one that did. */
   #timeoutOf(attempt: Attempt | undefined): number {
-    if (attempt?.launch.settings || attempt?.launch.timeout)
-      this.#timeout = attempt.launch.timeout ?? DEFAULT_STARTUP_TIMEOUT;
+    const launch = attempt?.launch;
+    if (launch && (launch.stage !== "starting" || launch.timeout)) {
+      this.#timeout = launch.timeout ?? DEFAULT_STARTUP_TIMEOUT;
+    }
     return this.#timeout;
   }
 

@@ -1,7 +1,8 @@
 import type { AutoConfiguration } from "../autoconfigure/configuration.ts";
 import type { PlatformName, WebApplicationType } from "../beans/condition.ts";
+import type { BeanDefinition } from "../beans/definition.ts";
 import type { Context } from "../context/context.ts";
-import type { FailureAnalyzer } from "../diagnostics/failure-report.ts";
+import type { FailureAnalyzer } from "../diagnostics/failure-analysis.ts";
 import type { LogFormat } from "../diagnostics/logging.ts";
 import type { AppFiles } from "../environment/config/app-files.ts";
 import type { Variables } from "../environment/variables.ts";
@@ -17,6 +18,10 @@ export interface Host {
   readonly onRefresh?: Readonly<Partial<Record<WebApplicationType, (context: Context) => unknown>>>;
   /** The auto-configurations that every application gets here. */
   readonly starters?: readonly AutoConfiguration[];
+  /** More of those, which few applications switch on. A planned start that has none of them does not load them. */
+  optionalStarters?(): Promise<readonly AutoConfiguration[]>;
+  /** What the adapter itself looks up, beside the built-in beans. They inject nothing that has to be registered. */
+  readonly beans?: readonly BeanDefinition[];
   readonly analyzers?: readonly FailureAnalyzer[];
   /** The variables of a run that is given none. */
   readonly env?: Variables;

@@ -1,15 +1,9 @@
-import type { Source } from "../autoconfigure/configuration.ts";
-import { DefinitionLoader } from "../autoconfigure/loader.ts";
-import { formatConditionsReport } from "../autoconfigure/report.ts";
+import { ConditionsReport } from "../autoconfigure/report.ts";
+import { BUILT_IN_BEANS, builtIn } from "../context/built-in-beans.ts";
 import { Context } from "../context/context.ts";
 import { refresh } from "../context/refresh.ts";
 import { bootError } from "../diagnostics/boot-error.ts";
-import { quote } from "../diagnostics/text.ts";
 import { parseArguments } from "../environment/arguments.ts";
-import { refuseLocations } from "../environment/config/default-files.ts";
-import { activateProfiles } from "../environment/profiles.ts";
-import { createEnvironment } from "../environment/standard-sources.ts";
-import { sortByOrder } from "../support/order.ts";
 import {
   ApplicationContextInitialized,
   ApplicationEnvironmentPrepared,
@@ -18,87 +12,68 @@ import {
   ApplicationStarted,
   ApplicationStarting,
 } from "./application-events.ts";
-import { renderBanner } from "./banner.ts";
-import type { Launch } from "./launch.ts";
-import { bindMainSettings, bindStartupTimeout, configureLogging, DEFAULT_STARTUP_TIMEOUT } from "./main-settings.ts";
-import { callRunners } from "./runners.ts";
+import { DEFAULT_STARTUP_TIMEOUT, type Launch } from "./launch.ts";
+import { Planning } from "./plan/planning.ts";
+import type { MainSettings } from "./plan/stored-plan.ts";
+import { Runner } from "./runners.ts";
 
 /** The steps of a run, by the names that a start-up recorder sees. */
-export const RUN = {
-  starting: (launch) => launch.announce(ApplicationStarting, { args: launch.rawArguments }),
-  arguments: readArguments,
-  environment: prepareEnvironment,
-  "bind-main": bindMain,
-  banner: printBanner,
-  "create-context": createContext,
-  initializers: applyInitializers,
-  "load-sources": loadSources,
-  refresh: (launch) => refresh(launch.context),
-  "log-startup": logStartup,
-  started: announceStarted,
-  runners: (launch) => callRunners(launch.context),
-  ready: announceReady,
-} satisfies Record<string, (launch: Launch) => unknown>;
-
-/** The steps before the refresh that a tool needs to see an application's definitions. */
-export const DEFINING_STEPS = [
-  "arguments",
-  "environment",
-  "bind-main",
-  "create-context",
-  "initializers",
-  "load-sources",
-] as const;
-
-function readArguments(launch: Launch): void {
-  launch.args = parseArguments(launch.rawArguments);
+export async function run(launch: Launch): Promise<Context> {
+  const { steps } = launch;
+  await steps.run("run.starting", announceStarting, launch);
+  const args = await steps.run("run.arguments", parseArguments, launch.rawArguments);
+  const plan = new Planning(launch, args);
+  await steps.run("run.environment", prepareEnvironment, plan);
+  const settings = await steps.run("run.bind-main", bindMain, plan);
+  await steps.run("run.banner", printBanner, plan, settings);
+  const context = await steps.run("run.create-context", createContext, plan, settings);
+  await steps.run("run.initializers", applyInitializers, plan, context);
+  await steps.run("run.load-sources", loadSources, launch, context);
+  await steps.run("run.refresh", refresh, context);
+  await steps.run("run.log-startup", logStartup, plan, settings, context);
+  await steps.run("run.started", announceStarted, launch, context);
+  await steps.run("run.runners", callRunners, launch, context);
+  await steps.run("run.ready", announceReady, launch, context);
+  return context;
 }
 
-async function prepareEnvironment(launch: Launch): Promise<void> {
-  const { application, platform, log, steps, files } = launch;
-  const { additionalProfiles = [] } = application;
-  const environment = createEnvironment(launch.args, platform.env, application.defaultProperties);
-  const inherited = launch.parent?.environment;
-  if (inherited) environment.setTier("defaults", [...environment.tier("defaults"), ...inherited.sources]);
-  launch.environment = environment;
+// What few applications have, such as a listener, a banner or a runner, is imported by the step that finds one.
 
-  await postProcessEnvironment(launch, true);
-  steps.begin("loading the config files");
-  if (files) await files.loadConfig(environment, additionalProfiles, { variables: platform.env, log });
-  else {
-    refuseLocations(environment, platform.env);
-    activateProfiles(environment, additionalProfiles);
+async function announceStarting(launch: Launch): Promise<void> {
+  const { listeners = [] } = launch.application;
+  if (listeners.length === 0) return;
+  launch.listeners = (await import("./own-listeners.ts")).subscribeAll(listeners, launch.steps);
+  await launch.listeners.announce(ApplicationStarting, { args: launch.rawArguments });
+}
+
+export async function prepareEnvironment(plan: Planning): Promise<void> {
+  const { launch } = plan;
+  const { environmentPostProcessors = [] } = launch.application;
+  launch.timeout = await plan.config();
+  if (launch.listeners || environmentPostProcessors.length > 0) await plan.loadEnvironment();
+  if (environmentPostProcessors.length > 0) {
+    await (await import("./environment-hooks.ts")).postProcessEnvironment(launch, plan.environment, "late");
   }
-  launch.timeout = bindStartupTimeout(environment);
-  await postProcessEnvironment(launch, false);
-  configureLogging(launch.logging, environment);
-  await launch.announce(ApplicationEnvironmentPrepared, { environment });
+  const { levels, format } = await plan.logging();
+  launch.logging.configure(levels, format);
+  await launch.listeners?.announce(ApplicationEnvironmentPrepared, { environment: plan.environment });
 }
 
-/** @keptFor environment-post-processors */
-async function postProcessEnvironment(launch: Launch, early: boolean): Promise<void> {
-  const { application, environment, platform, log, steps } = launch;
-  if (early) launch.timeout = bindStartupTimeout(environment);
-  for (const processor of sortByOrder(application.environmentPostProcessors ?? [])) {
-    if ((processor.order ?? 0) < 0 !== early) continue;
-    steps.begin(`environment post-processor ${quote(processor.name)}`);
-    await processor.process(environment, { platform, log });
-  }
+export async function bindMain(plan: Planning): Promise<MainSettings> {
+  const settings = await plan.main();
+  plan.launch.stage = "configured";
+  return settings;
 }
 
-function bindMain(launch: Launch): void {
-  launch.settings = bindMainSettings(launch.environment, launch.args, () => launch.host.deduceType(launch.application));
+async function printBanner(plan: Planning, settings: MainSettings): Promise<void> {
+  if (settings.bannerMode !== "off") await (await import("./banner.ts")).printBanner(plan, settings);
 }
 
-function printBanner({ settings, name, environment, files, log }: Launch): void {
-  if (settings.bannerMode === "off") return;
-  const banner = renderBanner(name, environment, files);
-  if (settings.bannerMode === "console") console.log(banner);
-  else for (const line of banner.split(/\r?\n/)) if (line) log.info(line);
-}
+const conditionsReport = builtIn(ConditionsReport, ({ options }) => (options.plan as Planning).report());
 
-function createContext(launch: Launch): void {
-  const { host, settings } = launch;
+export function createContext(plan: Planning, settings: MainSettings): Context {
+  const { launch } = plan;
+  const { host } = launch;
   const type = settings.webApplicationType;
   const onRefresh = type === "none" ? () => {} : host.onRefresh?.[type];
   if (!onRefresh) {
@@ -110,90 +85,61 @@ function createContext(launch: Launch): void {
   }
   launch.context = new Context({
     ...settings,
-    name: launch.name,
-    environment: launch.environment,
+    name: settings.name ?? launch.application.name,
+    plan,
     platform: launch.platform,
-    args: launch.args,
+    args: plan.args,
     files: launch.files,
     parent: launch.parent,
     logging: launch.logging,
     analyzers: launch.analyzers,
     steps: launch.steps,
     starts: launch.starts,
-    listeners: launch.listeners,
+    listeners: launch.listeners?.subscriptions ?? [],
+    builtInBeans: [...BUILT_IN_BEANS, conditionsReport, ...(host.beans ?? [])],
     startupTimeout: launch.timeout ?? DEFAULT_STARTUP_TIMEOUT,
-    onFault: launch.onFault,
     keepAlive: host.keepAlive,
-    loadDefinitions: () => loadDefinitions(launch),
     onRefresh,
   });
-  launch.context.registry.allowOverriding = settings.allowBeanDefinitionOverriding;
+  return launch.context;
 }
 
-/** @keptFor unchecked-graph, Listener */
-async function applyInitializers(launch: Launch): Promise<void> {
-  const { application, context, steps, sources } = launch;
-  for (const initializer of sortByOrder(application.initializers ?? [])) {
-    steps.begin(`initializer ${quote(initializer.name)}`);
-    await initializer.initialize(context, (...registered: Source[]) => void sources.push(...registered));
+export async function applyInitializers(plan: Planning, context: Context): Promise<void> {
+  const { application, listeners } = plan.launch;
+  if (application.initializers?.length) await (await import("./initializers.ts")).initialize(plan, context);
+  await listeners?.announce(ApplicationContextInitialized, { context });
+}
+
+export async function loadSources({ application, listeners }: Launch, context: Context): Promise<void> {
+  if (application.scan && !application.scanned) {
+    throw (await import("./needs-build.ts")).needsBuild("The application asks for a scan", "list the beans instead");
   }
-  await launch.announce(ApplicationContextInitialized, { context });
+  await listeners?.announce(ApplicationPrepared, { context });
 }
 
-function loadSources(launch: Launch): Promise<void> {
-  const { scan, scanned, beans = [] } = launch.application;
-  if (scan && !scanned) throw needsBuild("The application asks for a scan", "list the beans instead");
-  launch.sources = [...launch.sources, ...(scanned ?? []), ...beans];
-  return launch.announce(ApplicationPrepared, { context: launch.context });
-}
-
-async function loadDefinitions(launch: Launch): Promise<void> {
-  const { application, context, host, settings, sources } = launch;
-  const { starters = [], exclude = [] } = application;
-  const loader = new DefinitionLoader(context, {
-    starters: [...starters, ...(host.starters ?? [])],
-    exclude,
-    hasPackage: (name) => hasPackage(launch, name),
-  });
-  try {
-    await loader.load(sources);
-  } finally {
-    if (settings.debug) console.log(formatConditionsReport(loader.report));
-  }
-}
-
-/** @keptFor configurations */
-function hasPackage({ application: { packages = {} }, host }: Launch, name: string): boolean {
-  const installed = Object.hasOwn(packages, name) ? packages[name] : host.hasPackage?.(name);
-  if (installed !== undefined) return installed;
-  throw needsBuild(`A condition asks for the package ${quote(name)}`, "answer it in the application's packages");
-}
-
-/** @keptFor configurations */
-function needsBuild(what: string, alternative: string): Error {
-  return bootError(
-    "EB_BUILD_REQUIRED",
-    `${what}, which only the build can answer, and this code did not go through it.`,
-    `Run what edgeboot build writes, use the edgeboot/vite plugin in tests, or ${alternative}.`,
-  );
-}
-
-function logStartup({ settings, environment, name, elapsed, log }: Launch): void {
+function logStartup(plan: Planning, settings: MainSettings, { name }: Context): void {
   if (!settings.logStartupInfo) return;
-  const profiles = environment.acceptedProfiles;
+  const { elapsed, log } = plan.launch;
+  const profiles = plan.acceptedProfiles;
   // In production Workers' clock stands still unless there is I/O, and 0 would pass for a measurement.
-  const time = elapsed ? `in ${Math.ceil(elapsed)} ms` : "within one tick of the clock";
-  log.info(`Started ${name} ${time} (${profiles[1] ? "profiles" : "profile"} ${profiles.join(", ")})`);
+  const time = elapsed > 0 ? `in ${Math.ceil(elapsed)} ms` : "within one tick of the clock";
+  log.info(`Started ${name} ${time} (${profiles.length > 1 ? "profiles" : "profile"} ${profiles.join(", ")})`);
 }
 
-async function announceStarted({ context, elapsed }: Launch): Promise<void> {
+async function announceStarted({ elapsed }: Launch, context: Context): Promise<void> {
   await context.announce(ApplicationStarted, { context, milliseconds: elapsed });
   await context.announceAvailability({ liveness: "CORRECT" });
 }
 
-async function announceReady({ context, elapsed }: Launch): Promise<void> {
+async function callRunners(launch: Launch, context: Context): Promise<void> {
+  launch.stage = "runners";
+  if (context.definitions(Runner).length > 0) await (await import("./call-runners.ts")).callRunners(context);
+}
+
+async function announceReady(launch: Launch, context: Context): Promise<void> {
+  launch.stage = "ready";
   // A runner may have closed it.
   if (!context.active) return;
-  await context.announce(ApplicationReady, { context, milliseconds: elapsed });
+  await context.announce(ApplicationReady, { context, milliseconds: launch.elapsed });
   await context.announceAvailability({ readiness: "ACCEPTING_TRAFFIC" });
 }

@@ -1,9 +1,6 @@
 import { type BeanDefinition, type DefinitionOptions, roleBean } from "../beans/definition.ts";
-import { creationFailed } from "../beans/faults.ts";
 import { type Injectable, type Injected, token } from "../beans/keys.ts";
 import type { ApplicationArguments } from "../context/application-context.ts";
-import type { Context } from "../context/context.ts";
-import { quote } from "../diagnostics/text.ts";
 
 export interface Runner {
   run(args: ApplicationArguments): unknown;
@@ -26,18 +23,4 @@ export function runner<const I extends readonly Injectable[] = []>(
   options: RunnerOptions<I>,
 ): BeanDefinition<Runner> {
   return roleBean(Runner, name, options, (beans) => ({ run: (args) => options.run(args, ...(beans as Injected<I>)) }));
-}
-
-/** @keptFor Runner */
-export async function callRunners(context: Context): Promise<void> {
-  const { container, options } = context;
-  for (const node of container.nodes(Runner)) {
-    if (!context.active) return;
-    options.steps.begin(`runner ${quote(node.definition.name)}`);
-    try {
-      await context.invoke(async () => (await container.get<Runner>(node)).run(options.args));
-    } catch (error) {
-      throw creationFailed(node, "run", error);
-    }
-  }
 }

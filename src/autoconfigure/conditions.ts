@@ -5,13 +5,13 @@ import type {
   PlatformName,
   WebApplicationType,
 } from "../beans/condition.ts";
-import { invalidEntry } from "../beans/faults.ts";
+import { invalidEntry } from "../beans/invalid-entry.ts";
 import { type Key, nameOf } from "../beans/keys.ts";
 import { quote } from "../diagnostics/text.ts";
 import type { Environment } from "../environment/environment.ts";
 
 /**
- * Defines a condition of your own. Set `readsBeans` if it looks at definitions.
+ * Defines a condition of your own. Set `readsBeans` if it looks at definitions, and `inputs` if it can be planned.
  *
  * @example
  * const onWeekend = condition("onWeekend", { evaluate: () => ({ matched: isWeekend(), reason: `it is ${today()}` }) });
@@ -31,7 +31,7 @@ function beanCondition(
     const providers = found.map((definition) => quote(definition.name)).join(", ") || "no bean";
     return { matched: matches(found), reason: `${quote(nameOf(key))} is provided by ${providers}` };
   };
-  return { name, readsBeans: true, evaluate };
+  return { name, readsBeans: true, inputs: [key], evaluate };
 }
 
 /** Matches if a bean provides the key, or has the name. */
@@ -53,7 +53,9 @@ export function onMissingBean(key: Key | string): Condition {
 export function onSingleCandidate(key: Key): Condition {
   return beanCondition("onSingleCandidate", key, (found) => {
     const primary = found.filter((definition) => definition.primary);
-    return found.length === 1 || (primary[0] ? primary : found.filter(({ fallback }) => !fallback)).length === 1;
+    return (
+      found.length === 1 || (primary.length > 0 ? primary : found.filter(({ fallback }) => !fallback)).length === 1
+    );
   });
 }
 
@@ -86,6 +88,7 @@ export function onProperty(names: string | readonly string[], options: PropertyC
   };
   return {
     name: "onProperty",
+    inputs: [names, prefix, wanted, matchIfMissing],
     evaluate: ({ environment }) =>
       combine(
         [names].flat().map((name) => check(environment, name)),
@@ -98,11 +101,11 @@ export function onProperty(names: string | readonly string[], options: PropertyC
 export function onProfile(...expressions: string[]): Condition {
   const evaluate = ({ environment }: ConditionContext): ConditionOutcome => {
     const matched = expressions.some((expression) => environment.matchesProfiles(expression));
-    const profiles = environment.activeProfiles.length ? environment.activeProfiles : environment.defaultProfiles;
+    const profiles = environment.activeProfiles.length > 0 ? environment.activeProfiles : environment.defaultProfiles;
     const verdict = `${matched ? "match" : "do not match"} ${expressions.map(quote).join(" or ")}`;
     return { matched, reason: `the profiles (${profiles.join(", ")}) ${verdict}` };
   };
-  return { name: "onProfile", evaluate };
+  return { name: "onProfile", inputs: expressions, evaluate };
 }
 
 /** Matches if the npm package is installed. In a bundle, the build has answered this. */
@@ -141,13 +144,14 @@ function presence(
     const matched = isPresent(context);
     return { matched, reason: `${kind} ${quote(subject)} is ${matched ? "" : "not "}${state}` };
   };
-  return { name, asks: [[kind, subject]], fixed: kind === "package", evaluate };
+  return { name, inputs: [subject], asks: [[kind, subject]], fixed: kind === "package", evaluate };
 }
 
 /** Matches in a web application of the given type, or of either. */
 export function onWebApplication(type?: Exclude<WebApplicationType, "none">): Condition {
   return {
     name: "onWebApplication",
+    inputs: [type],
     fixed: true,
     evaluate: ({ webApplicationType }) => ({
       matched: type ? webApplicationType === type : webApplicationType !== "none",
@@ -164,6 +168,7 @@ export function onNotWebApplication(): Condition {
 export function onPlatform(...names: PlatformName[]): Condition {
   return {
     name: "onPlatform",
+    inputs: names,
     fixed: true,
     evaluate: ({ platform }) => ({
       matched: names.includes(platform.name),
@@ -209,6 +214,7 @@ function composite(
   return {
     name,
     readsBeans: parts.some((part) => part.readsBeans),
+    inputs: parts.every((part) => part.inputs) ? parts : undefined,
     fixed: parts.every((part) => part.fixed),
     asks: parts.flatMap((part) => part.asks ?? []),
     evaluate: (context) => decide(parts.map((part) => part.evaluate(context))),

@@ -1,7 +1,6 @@
 import type { Condition } from "../beans/condition.ts";
 import type { BeanDefinition } from "../beans/definition.ts";
-import { type Class, keyOf, undecorate } from "../beans/keys.ts";
-import { injectablesOf, isDefinition } from "../beans/registry.ts";
+import type { Class } from "../beans/keys.ts";
 import type { StartupRecorder } from "../diagnostics/startup-steps.ts";
 import type { Environment } from "../environment/environment.ts";
 import type { PropertySource } from "../environment/property-source.ts";
@@ -95,19 +94,4 @@ export function isConfiguration(value: unknown): value is Configuration {
 
 export function isAutoConfiguration(value: unknown): value is AutoConfiguration {
   return isConfiguration(value) && "auto" in value;
-}
-
-/** Every definition and configuration that `roots` could register, whatever the conditions say. */
-export function declaredBy(roots: readonly unknown[]): (BeanDefinition | Configuration)[] {
-  const reached = new Set(roots.map(undecorate));
-  const reach = (values: readonly unknown[] = []): void => {
-    for (const value of values) reached.add(undecorate(value));
-  };
-  for (const value of reached) {
-    if (isDefinition(value))
-      reach([...injectablesOf(value).map(keyOf), ...(value.companions ?? []), ...(value.starters ?? [])]);
-    else if (isConfiguration(value)) reach([...(value.imports ?? []), ...(value.beans ?? [])]);
-    else reach((value as ImportSelector | undefined)?.among);
-  }
-  return [...reached].filter((value) => isDefinition(value) || isConfiguration(value));
 }

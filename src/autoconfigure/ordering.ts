@@ -1,13 +1,10 @@
-import { invalidEntry } from "../beans/faults.ts";
+import { invalidEntry } from "../beans/invalid-entry.ts";
 import { bootError } from "../diagnostics/boot-error.ts";
 import { quote } from "../diagnostics/text.ts";
 import type { AutoConfiguration } from "./configuration.ts";
 
-/**
- * As Spring: by name, then by `order`, then each one's predecessors first. One of each name is kept.
- * @keptFor unchecked-graph
- */
-export function sortAutoConfigurations(listed: readonly AutoConfiguration[]): AutoConfiguration[] | undefined {
+/** As Spring: by name, then by `order`, then each one's predecessors first. One of each name is kept. */
+export function sortAutoConfigurations(listed: readonly AutoConfiguration[]): AutoConfiguration[] {
   const known = new Map<string, AutoConfiguration>();
   const learn = (starter: AutoConfiguration): unknown => known.has(starter.name) || known.set(starter.name, starter);
   listed.forEach(learn);

@@ -42,7 +42,7 @@ export interface Condition {
    * as `[]`, promises that nothing else does, and so lets the build evaluate the condition ahead of the start.
    */
   readonly inputs?: readonly unknown[];
-  /** @internal The build can be sure of its outcome: no variable, profile or binding changes it. */
+  /** @internal `check` can be sure of its outcome: no variable, profile or binding changes it. */
   readonly fixed?: boolean;
   evaluate(context: ConditionContext): ConditionOutcome;
   /** @internal What the build has to find out for it. */

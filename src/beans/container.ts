@@ -2,11 +2,11 @@ import type { Logger } from "../diagnostics/logging.ts";
 import type { StartupRecorder } from "../diagnostics/startup-steps.ts";
 import { quote } from "../diagnostics/text.ts";
 import { endsWithin, type MaybePromise } from "../support/promises.ts";
-import type { BeanDefinition } from "./definition.ts";
+import { type BeanDefinition, injectablesOf } from "./definition.ts";
 import { beanCycle, closed, creationFailed, noRequest } from "./faults.ts";
-import { type BeanNode, type FaultHandler, findNeed, linkGraph, unresolvable } from "./graph.ts";
-import type { Key, Provider } from "./keys.ts";
-import { type BeanPostProcessor, postProcess } from "./post-processors.ts";
+import { type BeanNode, findNeed, type Wiring } from "./graph.ts";
+import { type Key, modeOf, type Provider } from "./keys.ts";
+import type { BeanPostProcessor } from "./post-processors.ts";
 import type { Registry } from "./registry.ts";
 import { BeanStore, dispose, disposerOf, type Slot } from "./store.ts";
 import { runTask, Subtask, type Task } from "./task.ts";
@@ -15,17 +15,16 @@ export interface ContainerOptions {
   readonly registry: Registry;
   readonly parent?: Container;
   readonly log: Logger;
-  readonly recorder?: StartupRecorder;
+  /** What the injection mode `owner` gives. */
+  readonly owner: unknown;
+  /** Keeps a singleton's creation going if the invocation that began it ends. */
+  keepAlive(creation: PromiseLike<unknown>): void;
   /** How long one destroy may take. */
   readonly destroyTimeout: number;
   /** How long to wait in silence for a bean that somebody else is creating. */
   readonly creationTimeout: number;
   /** Whether that somebody may have been killed, so that the waiter then creates the bean instead. */
   readonly takesOver: boolean;
-}
-
-function rethrow(fault: Error): never {
-  throw fault;
 }
 
 /** Creates beans from a checked graph, keeps them by scope, and destroys them. */
@@ -37,8 +36,7 @@ export class Container {
   readonly working = new Set<BeanNode>();
   /** The store of the current request. The refresh sets this. */
   currentRequest: () => BeanStore | undefined = () => undefined;
-  /** Keeps a singleton's creation going if the invocation that began it ends. */
-  keepAlive: (creation: PromiseLike<unknown>) => void = () => {};
+  /** Observes the creation of beans, for as long as the start lasts. */
   recorder: StartupRecorder | undefined;
 
   readonly #options: ContainerOptions;
@@ -51,34 +49,36 @@ export class Container {
   constructor(options: ContainerOptions) {
     this.#options = options;
     this.registry = options.registry;
-    this.recorder = options.recorder;
     this.#owned = new Set(options.parent ? options.parent.#owned : []);
   }
 
-  /** Fixes the set of definitions, and checks their graph. */
-  link(onFault: FaultHandler = rethrow): void {
-    for (const definition of this.registry.definitions()) {
-      this.#nodes.set(definition, { definition, container: this, links: [], needs: [] });
+  /** Takes on the graph that it creates beans from. */
+  wire(wiring: Wiring): void {
+    for (const definition of wiring.keys()) {
+      this.#nodes.set(definition, { definition, container: this, links: [], needs: [], dependent: undefined });
     }
-    linkGraph(this.nodes(), this, onFault);
+    for (const [definition, resolved] of wiring) {
+      const node = this.nodeOf(definition);
+      const injectables = injectablesOf(definition);
+      for (let index = 0; index < resolved.length; index++) {
+        const mode = modeOf(injectables[index] as Key);
+        const targets = (resolved[index] as BeanDefinition[]).map(this.nodeOf, this);
+        node.links.push({ mode, targets });
+        for (const target of targets) {
+          if (mode !== "provider") node.needs.push(target);
+          if (target.container === this) target.dependent ??= node;
+        }
+      }
+    }
   }
 
   /** This container's own nodes: all of them, or those for a key, by `order`. */
   nodes(key?: Key | string): BeanNode[] {
-    return key
-      ? this.registry.definitions(key).map((definition) => this.nodeOf(definition))
-      : [...this.#nodes.values()];
+    return key ? this.registry.definitions(key).map(this.nodeOf, this) : [...this.#nodes.values()];
   }
 
   nodeOf(definition: BeanDefinition): BeanNode {
     return this.#nodes.get(definition) ?? (this.#options.parent?.nodeOf(definition) as BeanNode);
-  }
-
-  /** The one node that a look-up by `key` means. */
-  find(key: Key | string): BeanNode {
-    const [definition, rival] = this.registry.candidates(key);
-    if (!definition || rival) throw unresolvable(key, this.registry);
-    return this.nodeOf(definition);
   }
 
   /** The node's bean, created if need be. It is a promise only if a callback on the way gave one. */
@@ -87,7 +87,7 @@ export class Container {
     if (slot?.ready) return slot.bean as T;
     this.#refuseCycle(this.#calling, node);
     const creation = runTask(this.#obtain(node, requester));
-    if (creation instanceof Promise && node.definition.scope !== "request") this.keepAlive(creation);
+    if (creation instanceof Promise && node.definition.scope !== "request") this.#options.keepAlive(creation);
     return creation as MaybePromise<T>;
   }
 
@@ -100,10 +100,7 @@ export class Container {
     return !!this.#slotOf(node)?.ready;
   }
 
-  /**
-   * Whether getting `node` would have to wait for another bean whose creation has begun.
-   * @keptFor Listener
-   */
+  /** Whether getting `node` would have to wait for another bean whose creation has begun. */
   isBlocked(node: BeanNode): boolean {
     return this.#needs(node, (need) => need !== node && !!this.#slotOf(need));
   }
@@ -155,10 +152,7 @@ export class Container {
     }
   }
 
-  /**
-   * Waits for whoever is creating the bean. Gives its slot, or nothing if the caller has to create it after all.
-   * @keptFor late-look-ups
-   */
+  /** Waits for whoever is creating the bean. Gives its slot, or nothing if the caller has to create it after all. */
   *#awaitOther(node: BeanNode, { slots }: BeanStore): Task {
     const { log, creationTimeout, takesOver } = this.#options;
     for (let other = slots.get(node); other; other = slots.get(node)) {
@@ -184,7 +178,7 @@ export class Container {
     if (store.closed) throw closed(definition.name);
     const dependencies = this.#argumentsOf(node, needs, requester);
     const processors = container.postProcessors;
-    const isProcessed = !!processors[0] && !definition.anonymous;
+    const isProcessed = processors.length > 0 && !definition.anonymous;
     const end = definition.anonymous ? undefined : this.recorder?.start("bean", { name: definition.name });
     let callback = "create";
     let disposer: ReturnType<typeof disposerOf>;
@@ -226,16 +220,12 @@ export class Container {
     }
   }
 
-  /**
-   * The creation of `asker` would wait for that of `wanted`, and that for the asker's.
-   * @keptFor late-look-ups
-   */
+  /** The creation of `asker` would wait for that of `wanted`, and that for the asker's. */
   #refuseCycle(asker: BeanNode | undefined, wanted: BeanNode): void {
     if (!asker || this.#slotOf(asker)?.ready !== false || !this.#needs(wanted, (need) => need === asker)) return;
     throw beanCycle([...new Set([asker, wanted])], "Call get() after the bean has been created, not while.");
   }
 
-  /** @keptFor late-look-ups, Listener */
   #needs(node: BeanNode, matches: (need: BeanNode) => boolean): boolean {
     return !!findNeed(node, matches, (need) => this.exists(need));
   }
@@ -244,14 +234,15 @@ export class Container {
     let next = 0;
     const values = node.links.map(({ mode, targets }) => {
       if (mode === "requester") return requester?.definition.name;
+      if (mode === "owner") return node.container.#options.owner;
       if (mode === "provider") return this.#provider(targets[0] as BeanNode, node);
-      return mode === "all" ? targets.map(() => needs[next++]) : targets[0] && needs[next++];
+      if (mode === "all") return targets.map(() => needs[next++]);
+      return targets.length > 0 ? needs[next++] : undefined;
     });
     const { dependsOn } = node.definition;
     return dependsOn ? values.slice(dependsOn.length) : values;
   }
 
-  /** @keptFor provider */
   #provider(target: BeanNode, holder: BeanNode): Provider<unknown> {
     return {
       get: async () => {
@@ -260,4 +251,15 @@ export class Container {
       },
     };
   }
+}
+
+function* postProcess(
+  processors: readonly BeanPostProcessor[],
+  phase: "before" | "after",
+  bean: unknown,
+  definition: BeanDefinition,
+): Task {
+  let current = bean;
+  for (const processor of processors) current = (yield processor[phase]?.(current, definition)) ?? current;
+  return current;
 }

@@ -1,5 +1,5 @@
 import type { Failure } from "../diagnostics/boot-error.ts";
-import type { BoundSetting } from "../environment/binding/unknown-keys.ts";
+import type { BoundSetting } from "../environment/binding/setting.ts";
 import type { MaybePromise } from "../support/promises.ts";
 import type { Condition } from "./condition.ts";
 import type { BeanType, Injectable, Injected, Key, Typed } from "./keys.ts";
@@ -95,6 +95,15 @@ export function bean<
   return { ...options, kind: "bean", name } as BeanDefinition<T>;
 }
 
+export function isDefinition(value: unknown): value is BeanDefinition {
+  return (value as BeanDefinition | undefined)?.kind === "bean";
+}
+
+/** What a definition needs: `dependsOn` first, then `inject`. */
+export function injectablesOf({ dependsOn, inject = [] }: BeanDefinition): readonly (Injectable | string)[] {
+  return dependsOn ? [...dependsOn, ...inject] : inject;
+}
+
 /** A bean that plays a role for the framework, whose callbacks get the injected beans after their own arguments. */
 export function roleBean<T>(
   role: Key<T>,
@@ -102,11 +111,15 @@ export function roleBean<T>(
   { inject, order, conditions, dependsOn }: DefinitionOptions,
   create: (beans: never[]) => MaybePromise<T>,
 ): BeanDefinition<T> {
-  const options = { inject, order, conditions, dependsOn, provides: [role], destroy: false as const };
-  return { ...options, kind: "bean", name, create: (...beans: never[]) => create(beans) };
-}
-
-/** An object that exists already, and is not the container's to destroy. */
-export function builtIn<T>(key: Key<T>, value: T): BeanDefinition<T> {
-  return { kind: "bean", name: key.name, provides: [key], anonymous: true, destroy: false, create: () => value };
+  return {
+    kind: "bean",
+    name,
+    inject,
+    order,
+    conditions,
+    dependsOn,
+    provides: [role],
+    destroy: false,
+    create: (...beans: never[]) => create(beans),
+  };
 }

@@ -26,8 +26,8 @@ export type Class<T = unknown> = abstract new (...args: never) => T;
 /** What a bean is asked for by: a token, a bean definition or a class. */
 export type Key<T = unknown> = Token<T> | BeanDefinition<T> | Class<T>;
 
-/** `requester` has no key: it gives the name of the bean that this one is made for. */
-export type InjectionMode = "one" | "optional" | "all" | "provider" | "requester";
+/** The last two have no key. They give the name of the bean that this one is made for, and the container's owner. */
+export type InjectionMode = "one" | "optional" | "all" | "provider" | "requester" | "owner";
 
 /** A key, and how it is to be injected. */
 export interface Dependency<T = unknown> extends Typed<T> {

@@ -1,8 +1,7 @@
 import type { Environment } from "../environment/environment.ts";
 import { type BeanDefinition, type DefinitionOptions, roleBean } from "./definition.ts";
 import { type Injectable, type Injected, token } from "./keys.ts";
-import type { BeanRegistry } from "./registry.ts";
-import type { Task } from "./task.ts";
+import type { BeanRegistry } from "./registrar.ts";
 
 /** Each hook may return another object to use in the bean's place. */
 export interface BeanPostProcessor {
@@ -51,16 +50,4 @@ export function factoryPostProcessor(
   options: Pick<DefinitionOptions, "order" | "conditions"> & FactoryPostProcessor,
 ): BeanDefinition<FactoryPostProcessor> {
   return roleBean(FactoryPostProcessor, name, options, () => options);
-}
-
-/** @keptFor BeanPostProcessor */
-export function* postProcess(
-  processors: readonly BeanPostProcessor[],
-  phase: "before" | "after",
-  bean: unknown,
-  definition: BeanDefinition,
-): Task {
-  let current = bean;
-  for (const processor of processors) current = (yield processor[phase]?.(current, definition)) ?? current;
-  return current;
 }

@@ -1,62 +1,45 @@
-import { quote } from "../diagnostics/text.ts";
 import { sortByOrder } from "../support/order.ts";
-import type { BeanDefinition } from "./definition.ts";
-import { duplicateBean, type Explain, invalidEntry } from "./faults.ts";
-import { type Class, type Injectable, type Key, keyOf, undecorate } from "./keys.ts";
+import { type BeanDefinition, isDefinition } from "./definition.ts";
+import { type Key, undecorate } from "./keys.ts";
 
-/** The definitions of a context, as a factory post-processor sees them. */
-export interface BeanRegistry {
-  /** All definitions, or those that a key or a name stands for, by `order`. */
-  definitions(key?: Key | string): BeanDefinition[];
-  /** Adds a definition, and those that it injects. */
-  register(definition: BeanDefinition | Class): void;
-  /** Changes options of the definitions that `key` stands for. Their dependents get the changed ones. */
-  update(key: Key | string, changes: Partial<Omit<BeanDefinition, "kind" | "name">>): void;
-  remove(key: Key | string): void;
-}
-
-interface Entry {
+/** A definition, and how it came to be registered. */
+export interface Registration {
   readonly definition: BeanDefinition;
   /** Who registered it, for a report. */
   readonly origin: string;
   /** Registered only because another bean injects it. */
-  readonly injected: boolean;
+  readonly injected?: boolean;
+  /** For one that a factory post-processor has changed: the original, which its dependents know it by. */
+  readonly declared?: BeanDefinition;
 }
 
-const SCOPES = [undefined, "singleton", "prototype", "request"];
-
-export class Registry implements BeanRegistry {
+/** Holds a context's definitions, and finds them by key. What belongs in it is for planning to decide. */
+export class Registry {
   readonly parent: Registry | undefined;
-  allowOverriding = false;
-  /** Decides by a definition's conditions. It may refuse now and call `add` later. */
-  admit: (definition: BeanDefinition, add: () => void) => void = (_, add) => add();
-  /** Says why something that would have provided a key was left out. */
-  explain: Explain = () => [];
-
-  readonly #entries = new Map<string | BeanDefinition, Entry>();
+  readonly allowsOverriding: boolean;
+  /** By name. An anonymous definition's name is only a label, so it goes by its identity. */
+  readonly #registrations = new Map<string | BeanDefinition, Registration>();
   readonly #providers = new Map<Key, Set<BeanDefinition>>();
-  readonly #offered = new Set<BeanDefinition>();
-  /** The declared definition of each updated one: the key that its dependents know it by. */
-  readonly #declared = new Map<BeanDefinition, BeanDefinition>();
-  #unexplored: BeanDefinition[] = [];
+  readonly #originals = new Map<BeanDefinition, BeanDefinition>();
 
-  constructor(parent?: Registry) {
+  constructor(parent: Registry | undefined, allowsOverriding: boolean) {
     this.parent = parent;
+    this.allowsOverriding = allowsOverriding;
   }
 
+  /** All definitions, or by `order` those that a key or a name stands for. */
   definitions(key?: Key | string): BeanDefinition[] {
-    if (key === undefined) return [...this.#entries.values()].map(({ definition }) => definition);
-    const target = this.#declaredAs(undecorate(key) as BeanDefinition) as Key | string;
-    const providers = typeof target === "string" ? undefined : this.#providers.get(target);
-    const found = providers ? [...providers] : [];
-    if (typeof target === "string" || isDefinition(target)) {
-      const own = this.#entries.get(this.#idOf(target))?.definition;
-      // A definition that is left out must not be mistaken for another one of its name, unless that may override it.
-      const fits = own && (typeof target === "string" || this.allowOverriding || this.#declaredAs(own) === target);
-      if (fits && !providers) return [own];
-      if (fits && !found.includes(own)) found.push(own);
+    if (key === undefined) return Array.from(this.#registrations.values(), ({ definition }) => definition);
+    if (typeof key === "string") {
+      const named = this.#registrations.get(key);
+      return named ? [named.definition] : [];
     }
-    return found[1] ? sortByOrder(found) : found;
+    const target = this.originalOf(undecorate(key) as BeanDefinition) as Key;
+    const found = new Set(this.#providers.get(target));
+    const own = isDefinition(target) ? this.registrationOf(target)?.definition : undefined;
+    // A definition that is left out must not be mistaken for another one of its name, unless that may override it.
+    if (own && (this.allowsOverriding || this.originalOf(own) === target)) found.add(own);
+    return sortByOrder(found);
   }
 
   /** As `definitions`, followed by the parent's that are not hidden by one of the same name. */
@@ -69,123 +52,50 @@ export class Registry implements BeanRegistry {
   /** The best of the beans for `key`, this context's before a parent's. More than one means that none is. */
   candidates(key: Key | string): BeanDefinition[] {
     const found = this.definitions(key);
-    if (!found[1]) return found[0] || !this.parent ? found : this.parent.candidates(key);
-    const primary = found.filter((definition) => definition.primary);
-    const preferred = found.filter((definition) => !definition.fallback);
-    return primary[0] ? primary : preferred[0] ? preferred : found;
+    if (found.length === 0 && this.parent) return this.parent.candidates(key);
+    return found.length > 1 ? bestOf(found) : found;
   }
 
-  /** @keptFor FactoryPostProcessor */
-  register(source: BeanDefinition | Class): void {
-    this.offer(source, "a factory post-processor");
-    this.registerInjected();
+  registrationOf(definition: BeanDefinition): Registration | undefined {
+    return this.#registrations.get(this.#idOf(definition));
   }
 
-  /** @keptFor FactoryPostProcessor */
-  update(key: Key | string, changes: Partial<BeanDefinition>): void {
-    for (const definition of this.definitions(key)) {
-      const updated = { ...definition, ...changes };
-      this.#declared.set(updated, this.#declaredAs(definition));
-      this.#put({ ...(this.#entries.get(this.#idOf(definition)) as Entry), definition: updated });
-    }
-    this.registerInjected();
+  originalOf(definition: BeanDefinition): BeanDefinition {
+    return this.#originals.get(definition) ?? definition;
   }
 
-  /** @keptFor FactoryPostProcessor */
-  remove(key: Key | string): void {
-    for (const definition of this.definitions(key)) {
-      this.#unlist(definition);
-      this.#entries.delete(this.#idOf(definition));
-    }
-  }
-
-  /** Registers a definition once, if its conditions allow. What it injects waits for `registerInjected`. */
-  offer(source: BeanDefinition | Class, origin: string, injected = false): void {
-    const definition = undecorate(source);
-    if (!isDefinition(definition)) throw invalidEntry(`An entry in the beans of ${origin}`, definition);
-    if (this.#offered.has(definition)) return;
-    this.#offered.add(definition);
-    const entry = { definition, origin, injected };
-    if (definition.conditions) this.admit(definition, () => this.#add(entry));
-    else this.#add(entry);
-  }
-
-  /** Registers the definitions that the registered ones inject, and theirs. */
-  registerInjected(): void {
-    const dependents = this.#unexplored;
-    // The list grows while it is walked.
-    for (const dependent of dependents) {
-      if (this.entryOf(dependent)?.definition !== dependent) continue;
-      const origin = `bean "${dependent.name}"`;
-      dependent.companions?.forEach((companion) => void this.offer(companion, origin, true));
-      injectablesOf(dependent).forEach((injectable) => {
-        const target = undecorate(keyOf(injectable)) as BeanDefinition;
-        if (this.#offered.has(target) || !isDefinition(target) || this.parent?.visible(target)[0]) return;
-        this.offer(target, origin, true);
-      });
-    }
-    this.#unexplored = [];
-  }
-
-  /** How it came to be registered. */
-  entryOf(definition: BeanDefinition): Entry | undefined {
-    return this.#entries.get(this.#idOf(definition));
-  }
-
-  #add(entry: Entry): void {
-    const rival = this.entryOf(entry.definition);
-    if (rival && !this.allowOverriding) throw duplicateBean(entry.definition.name, [rival.origin, entry.origin]);
-    // What is listed overrides what is merely injected, whichever comes first.
-    if (!rival || !entry.injected) this.#put(entry);
-  }
-
-  #put(entry: Entry): void {
-    const { definition } = entry;
-    validate(definition);
+  /** Adds a definition, in the place of any other of its name. */
+  put(registration: Registration): void {
+    const { definition, declared } = registration;
+    if (declared) this.#originals.set(definition, declared);
     const id = this.#idOf(definition);
-    const replaced = this.#entries.get(id);
+    const replaced = this.#registrations.get(id);
     if (replaced) this.#unlist(replaced.definition);
-    this.#entries.set(id, entry);
-    definition.provides?.forEach((provided) => {
+    this.#registrations.set(id, registration);
+    for (const provided of definition.provides ?? []) {
       const key = undecorate(provided);
       this.#providers.set(key, (this.#providers.get(key) ?? new Set()).add(definition));
-    });
-    this.#unexplored.push(definition);
+    }
   }
 
-  /** @keptFor unchecked-graph */
+  delete(definition: BeanDefinition): void {
+    this.#unlist(definition);
+    this.#registrations.delete(this.#idOf(definition));
+  }
+
   #unlist(definition: BeanDefinition): void {
     for (const key of definition.provides ?? []) this.#providers.get(undecorate(key))?.delete(definition);
   }
 
-  #declaredAs(definition: BeanDefinition): BeanDefinition {
-    return this.#declared.get(definition) ?? definition;
-  }
-
-  #idOf(key: BeanDefinition | string): string | BeanDefinition {
-    return typeof key === "string" ? key : key.anonymous ? this.#declaredAs(key) : key.name;
+  #idOf(definition: BeanDefinition): string | BeanDefinition {
+    return definition.anonymous ? this.originalOf(definition) : definition.name;
   }
 }
 
-export function isDefinition(value: unknown): value is BeanDefinition {
-  return (value as BeanDefinition | undefined)?.kind === "bean";
-}
-
-/** What a definition needs: `dependsOn` first, then `inject`. */
-export function injectablesOf({ dependsOn, inject = [] }: BeanDefinition): readonly (Injectable | string)[] {
-  return dependsOn ? [...dependsOn, ...inject] : inject;
-}
-
-/** @keptFor unchecked-graph */
-function validate(definition: BeanDefinition): void {
-  const place = (what: string): string => `${what} of bean ${quote(String(definition.name))}`;
-  if (typeof definition.create !== "function") throw invalidEntry(place("create"), null);
-  if (!SCOPES.includes(definition.scope)) throw invalidEntry(place("The scope"), null);
-  for (const list of ["inject", "dependsOn", "provides"] as const) {
-    definition[list]?.forEach((entry, index) => {
-      const key = keyOf(entry);
-      const isKey = typeof key === "string" || typeof key === "function" || key?.kind === "token" || isDefinition(key);
-      if (!isKey) throw invalidEntry(place(`${list}[${index}]`), key);
-    });
-  }
+/** The primary ones, or else those that are no fallback, or else all. */
+function bestOf(rivals: BeanDefinition[]): BeanDefinition[] {
+  const primary = rivals.filter((definition) => definition.primary);
+  if (primary.length > 0) return primary;
+  const preferred = rivals.filter((definition) => !definition.fallback);
+  return preferred.length > 0 ? preferred : rivals;
 }

@@ -1,5 +1,6 @@
 import process from "node:process";
-import { analyzeFailure, formatReport } from "../diagnostics/failure-report.ts";
+import { analyzeFailure } from "../diagnostics/failure-analysis.ts";
+import { formatReport } from "../diagnostics/failure-report.ts";
 import { printable } from "../diagnostics/text.ts";
 import { VERSION } from "../support/version.ts";
 import { type Command, helpFor, parseInvocation, table, UsageError } from "./command.ts";

@@ -26,6 +26,8 @@ export interface ProjectOptions {
 /** The folder of the running copy of edgeboot. */
 export const EDGEBOOT_ROOT = dirname(createRequire(import.meta.url).resolve("edgeboot/package.json"));
 
+export const EDGEBOOT_LIBRARY = join(EDGEBOOT_ROOT, "lib") + sep;
+
 /** A developer's own variables, for an application that runs on their machine. A later one wins. */
 export const ENV_FILES = [".env", ".dev.vars"];
 

@@ -1,11 +1,12 @@
 import type { BeanNode } from "../beans/graph.ts";
 import { MASK } from "../diagnostics/text.ts";
-import { Binding } from "../environment/binding/binder.ts";
-import type { BoundSetting } from "../environment/binding/unknown-keys.ts";
-import { joinName, kebabCase } from "../environment/names.ts";
-import { isPlainObject } from "../environment/property-source.ts";
-import { flatKey } from "../environment/secret-keys.ts";
+import { bind } from "../environment/binding/binder.ts";
+import { Binding } from "../environment/binding/binding.ts";
+import type { BoundSetting } from "../environment/binding/setting.ts";
+import { canonicalPath, joinName, kebabCase } from "../environment/names.ts";
+import { relaxKey } from "../environment/relaxed-names.ts";
 import type { Secrets } from "../environment/secrets.ts";
+import { isPlainObject } from "../support/plain-object.ts";
 import type { Context } from "./context.ts";
 
 /** What one `properties` or `property` definition binds. */
@@ -24,17 +25,18 @@ export function describeSettings(
   secrets: Secrets,
   show: (value: unknown) => unknown,
 ): SettingsInfo {
-  const { path, setting } = node.definition.binds as BoundSetting;
+  const { key, setting } = node.definition.binds as BoundSetting;
+  const path = canonicalPath(key);
   const binding = new Binding(environment);
-  const rebound = setting.bind(path, environment.sources, binding);
+  const rebound = bind(setting, path, environment.sources, binding);
   // The bean itself where there is one: binding again would draw other random values.
   const bound = container.exists(node) ? container.get(node) : rebound;
-  const read = new Map([...binding.read].map(([key, property]) => [flatKey(key), property]));
+  const read = new Map([...binding.read].map(([key, property]) => [relaxKey(key), property]));
   const written = environment.sources.flatMap(({ properties }) => properties);
 
   const walk = (value: unknown, key: string, inputs: boolean, listed?: ReturnType<typeof read.get>): unknown => {
     // The items of a comma-separated list were all read from one property.
-    const property = read.get(flatKey(key)) ?? listed;
+    const property = read.get(relaxKey(key)) ?? listed;
     if (Array.isArray(value)) return value.map((item, index) => walk(item, `${key}[${index}]`, inputs, property));
     if (isPlainObject(value)) {
       const fields = Object.entries(value).filter(([, item]) => item !== undefined);

@@ -1,12 +1,12 @@
 import type { WebApplicationType } from "../beans/condition.ts";
-import type { Container } from "../beans/container.ts";
+import { Container } from "../beans/container.ts";
 import type { BeanDefinition } from "../beans/definition.ts";
-import { closed, invalidEntry } from "../beans/faults.ts";
-import type { FaultHandler } from "../beans/graph.ts";
-import { type Key, nameOf, token } from "../beans/keys.ts";
+import { closed } from "../beans/faults.ts";
+import { invalidEntry } from "../beans/invalid-entry.ts";
+import { type Dependency, type Key, nameOf } from "../beans/keys.ts";
 import { Registry } from "../beans/registry.ts";
 import { BootError, bootError } from "../diagnostics/boot-error.ts";
-import { explain, type FailureAnalyzer } from "../diagnostics/failure-report.ts";
+import { explain, type FailureAnalyzer } from "../diagnostics/failure-analysis.ts";
 import type { LogFields, Logger, Logging } from "../diagnostics/logging.ts";
 import type { StartupSteps } from "../diagnostics/startup-steps.ts";
 import type { AppFiles } from "../environment/config/app-files.ts";
@@ -21,14 +21,15 @@ import {
   LivenessChanged,
   ReadinessChanged,
 } from "./context-events.ts";
+import type { ContextPlan } from "./context-plan.ts";
 import type { ApplicationEvent, EventType } from "./events.ts";
-import type { LifecycleProcessor } from "./lifecycle.ts";
+import type { LifecycleProcessor } from "./lifecycle-processor.ts";
 import type { Multicaster, Subscription } from "./multicaster.ts";
-import type { ActiveInvocation, InvocationInput, RequestScope } from "./request-scope.ts";
+import { type ActiveInvocation, type InvocationInput, RequestScope } from "./request-scope.ts";
 
 export interface ContextOptions {
   readonly name: string;
-  readonly environment: StandardEnvironment;
+  readonly plan: ContextPlan;
   readonly webApplicationType: WebApplicationType;
   readonly platform: Platform;
   readonly args: ApplicationArguments;
@@ -41,38 +42,38 @@ export interface ContextOptions {
   readonly starts?: { readonly begun: number; readonly failed: number };
   /** The application's own listeners, which hear the context's events too. */
   readonly listeners: readonly Subscription[];
+  readonly debug: boolean;
   readonly lazyInitialization: boolean;
+  readonly allowBeanDefinitionOverriding: boolean;
   readonly startupTimeout: number;
   readonly shutdownTimeout: number;
-  /** Registers the configurations and the auto-configurations. */
-  loadDefinitions(context: Context): MaybePromise<void>;
+  /** The beans that the context offers of itself. */
+  readonly builtInBeans: readonly BeanDefinition[];
   /** Creates what serves HTTP for this web application type. */
   onRefresh(context: Context): unknown;
   /** Tells the platform of work that must go on after the current invocation has answered. */
   keepAlive?(work: Promise<unknown>): void;
-  /** Gets each fault of the bean graph. The default throws the first. */
-  readonly onFault?: FaultHandler;
 }
 
-/** The key by which edgeboot's own beans reach what `ApplicationContext` does not show. */
-export const CONTEXT = token<Context>("context");
+/** Gives edgeboot's own beans what `ApplicationContext` does not show. One that reads the environment injects that too. */
+export const CONTEXT: Dependency<Context> = { kind: "dependency", mode: "owner", key: "" };
 
 /** The state of an application context. `refresh` fills it in, step by step. */
 export class Context implements ApplicationContext {
   readonly options: ContextOptions;
   readonly name: string;
-  readonly environment: StandardEnvironment;
   readonly webApplicationType: WebApplicationType;
   readonly parent: Context | undefined;
   readonly registry: Registry;
+  readonly container: Container;
+  readonly requests: RequestScope;
   readonly log: Logger;
   readonly availability: { -readonly [K in keyof Availability]: Availability[K] } = {
     liveness: "BROKEN",
     readiness: "REFUSING_TRAFFIC",
   };
 
-  container!: Container;
-  requests!: RequestScope;
+  /** These two are absent where there is no listener, or no lifecycle. */
   multicaster: Multicaster | undefined;
   lifecycles: LifecycleProcessor | undefined;
   /** Events wait here until the listeners are registered. */
@@ -88,11 +89,26 @@ export class Context implements ApplicationContext {
   constructor(options: ContextOptions) {
     this.options = options;
     this.name = options.name;
-    this.environment = options.environment;
     this.webApplicationType = options.webApplicationType;
     this.parent = options.parent;
-    this.registry = new Registry(options.parent?.registry);
     this.log = options.logging.logger("edgeboot");
+    this.registry = new Registry(options.parent?.registry, options.allowBeanDefinitionOverriding);
+    this.container = new Container({
+      registry: this.registry,
+      parent: options.parent?.container,
+      owner: this,
+      log: this.log,
+      destroyTimeout: options.shutdownTimeout,
+      creationTimeout: options.startupTimeout,
+      // Only a platform that owns the socket ends an invocation in the middle of its work.
+      takesOver: options.webApplicationType === "reactive",
+      keepAlive: (creation) => options.keepAlive?.(Promise.allSettled([creation])),
+    });
+    this.requests = new RequestScope(this.container);
+  }
+
+  get environment(): StandardEnvironment {
+    return this.options.plan.environment;
   }
 
   get active(): boolean {
@@ -104,22 +120,23 @@ export class Context implements ApplicationContext {
     const { container } = this;
     const mayBeDestroyed = ({ scope, destroy }: BeanDefinition): boolean =>
       scope === "prototype" ? !!destroy : scope !== "request" && destroy !== false;
-    return !!(
+    return Boolean(
       this.requests.storage ||
-      container.singletons.disposers.length ||
-      this.lifecycles?.hasWorkOnStop ||
-      this.multicaster?.isHeard(ContextClosed) ||
-      this.multicaster?.isHeard(ReadinessChanged) ||
-      container.nodes().some((node) => !container.exists(node) && mayBeDestroyed(node.definition))
+        container.singletons.disposers.length > 0 ||
+        this.lifecycles?.hasWorkOnStop ||
+        this.multicaster?.isHeard(ContextClosed) ||
+        this.multicaster?.isHeard(ReadinessChanged) ||
+        container.nodes().some((node) => !container.exists(node) && mayBeDestroyed(node.definition)),
     );
   }
 
   async get<T>(key: Key<T> | string): Promise<T> {
     this.#checkLookUp(key);
-    return this.container.get(this.container.find(key));
+    const [definition, rival] = this.registry.candidates(key);
+    if (!definition || rival) throw await this.options.plan.explainLookUp(this, key);
+    return this.container.get(this.container.nodeOf(definition));
   }
 
-  /** @keptFor late-look-ups */
   async getAll<T>(key: Key<T>): Promise<T[]> {
     this.#checkLookUp(key);
     return this.container.getAll(this.registry.visible(key).map((definition) => this.container.nodeOf(definition)));
@@ -129,7 +146,6 @@ export class Context implements ApplicationContext {
     return this.registry.definitions(key);
   }
 
-  /** @keptFor .publish, external-code */
   async publish<Data>(type: EventType<Data>, data: Data): Promise<void> {
     if (type?.kind !== "event") throw invalidEntry("The type of a published event", type);
     const { state } = (data ?? {}) as { state: never };
@@ -138,10 +154,7 @@ export class Context implements ApplicationContext {
     await this.deliver({ type, data }, true);
   }
 
-  /**
-   * A user's events go on to the parent's listeners. Those about this context's own life do not.
-   * @keptFor Listener
-   */
+  /** A user's events go on to the parent's listeners. Those about this context's own life do not. */
   async deliver(event: ApplicationEvent, bubbles: boolean): Promise<void> {
     if (this.earlyEvents) this.earlyEvents.push(event);
     else await this.multicaster?.multicast(event);
@@ -159,7 +172,6 @@ export class Context implements ApplicationContext {
     return this.deliver({ type, data: { state: change.liveness ?? change.readiness } }, false);
   }
 
-  /** @keptFor .invoke, external-code */
   async invoke<T>(work: () => MaybePromise<T>, input: InvocationInput = {}): Promise<T> {
     this.#checkLookUp("An invocation");
     const invocation = this.requests.begin(input);
@@ -170,7 +182,7 @@ export class Context implements ApplicationContext {
     }
   }
 
-  waitUntil(work: Promise<unknown>, invocation: ActiveInvocation | undefined = this.requests?.current): void {
+  waitUntil(work: Promise<unknown>, invocation: ActiveInvocation | undefined = this.requests.current): void {
     const logged = Promise.resolve(work).catch((error) => this.logFailure("Background work failed", error));
     invocation?.hold(logged);
     this.#background.add(logged);
@@ -184,14 +196,12 @@ export class Context implements ApplicationContext {
     this.log.error(message, { ...(error instanceof BootError && { code: error.code }), ...fields, ...hint, error });
   }
 
-  /** @keptFor late-look-ups */
   async start(): Promise<void> {
     if (this.#closing) throw closed("A start");
     await this.lifecycles?.start(false);
     await this.announce(ContextStarted, { context: this });
   }
 
-  /** @keptFor late-look-ups */
   async stop(): Promise<void> {
     await this.lifecycles?.stop();
     await this.announce(ContextStopped, { context: this });
@@ -224,11 +234,10 @@ export class Context implements ApplicationContext {
     }
     await this.lifecycles?.stop();
     await attempt("Background work", this.#background.drain());
-    await this.container?.destroy();
+    await this.container.destroy();
     this.state = "closed";
   }
 
-  /** @keptFor late-look-ups */
   #checkLookUp(key: Key | string): void {
     if (!key) throw invalidEntry("The key of a look-up", key);
     if (this.state === "closed") throw closed(nameOf(key));

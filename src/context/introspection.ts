@@ -1,15 +1,11 @@
 import type { BeanDefinition, Scope } from "../beans/definition.ts";
-import type { BeanNode } from "../beans/graph.ts";
-import { nameOf } from "../beans/keys.ts";
 import type { LogLevel } from "../diagnostics/logging.ts";
 import type { StartupRecorder } from "../diagnostics/startup-steps.ts";
-import { MASK } from "../diagnostics/text.ts";
-import type { BoundSetting } from "../environment/binding/unknown-keys.ts";
-import { joinName, splitName } from "../environment/names.ts";
 import type { Property, PropertySource } from "../environment/property-source.ts";
-import { findSecrets, type Secrets } from "../environment/secrets.ts";
-import { describeSettings, type SettingsInfo } from "./bound-settings.ts";
+import { Environment } from "./application-context.ts";
+import type { SettingsInfo } from "./bound-settings.ts";
 import { CONTEXT, type Context } from "./context.ts";
+import type { PlanUse } from "./context-plan.ts";
 
 export interface BeanInfo {
   readonly name: string;
@@ -34,6 +30,8 @@ export interface LoggerInfo {
 export interface Introspection {
   /** The starts that this process or isolate has begun for the application, and how many of them failed. */
   readonly starts: { readonly begun: number; readonly failed: number };
+  /** Whether this context's start followed a plan that the build had stored. */
+  readonly plan: PlanUse;
   /** What observed this context's start. */
   readonly startupRecorder: StartupRecorder | undefined;
   beans(): BeanInfo[];
@@ -62,71 +60,6 @@ export const Introspection: BeanDefinition<Introspection> = {
   name: "introspection",
   anonymous: true,
   destroy: false,
-  inject: [CONTEXT],
-  create: introspect,
+  inject: [CONTEXT, Environment],
+  create: async (context: Context) => (await import("./introspect.ts")).introspect(context),
 };
-
-function introspect(context: Context): Introspection {
-  const { container, environment, options } = context;
-  const { logging } = options;
-  let known: { readonly sources: unknown; readonly secrets: Secrets } | undefined;
-  const secrets = (): Secrets => {
-    if (known?.sources !== environment.sources) {
-      known = { sources: environment.sources, secrets: findSecrets(environment, boundBy(context)) };
-    }
-    return known.secrets;
-  };
-
-  return {
-    starts: options.starts ?? { begun: 1, failed: 0 },
-    startupRecorder: options.steps.recorder,
-    beans: () => container.nodes().flatMap((node) => (isListed(node) ? describeBean(node) : [])),
-    settings: ({ prefix = "", maskAll } = {}) =>
-      container
-        .nodes()
-        .filter(({ definition: { binds } }) => binds && joinName(binds.path).startsWith(prefix))
-        .map((node) => describeSettings(context, node, secrets(), (value) => (maskAll ? MASK : value))),
-    show: (property) => secrets().show(property),
-    lookUp: (source, key) => source.get(key, splitName(key)),
-    mask: (text) => secrets().mask(text),
-    loggers() {
-      // Levels are kept in lower case, so a logger's own spelling comes last and stays.
-      const names = new Map(
-        [...logging.levels.keys(), ...logging.names, "ROOT"].map((name) => [name.toLowerCase(), name]),
-      );
-      return [...names].map(([id, name]) => ({
-        name,
-        configuredLevel: logging.levels.get(id) ?? (id === "root" ? "info" : undefined),
-        effectiveLevel: logging.levelOf(id),
-      }));
-    },
-    setLogLevel(logger, level) {
-      if (level) logging.levels.set(logger.toLowerCase(), level);
-      else logging.levels.delete(logger.toLowerCase());
-    },
-  };
-}
-
-/** A parent's properties are visible in its child, so its settings say what is secret there too. */
-function boundBy(context: Context | undefined): BoundSetting[] {
-  return context ? [...context.definitions().flatMap(({ binds }) => binds ?? []), ...boundBy(context.parent)] : [];
-}
-
-/** Loggers and the built-in beans are wiring, which would only crowd a graph. */
-function isListed({ definition }: BeanNode): boolean {
-  return !definition.anonymous || !!definition.binds;
-}
-
-function describeBean(node: BeanNode): BeanInfo {
-  const { definition, container, links } = node;
-  const { name, scope = "singleton", provides = [] } = definition;
-  const targets = links.flatMap(({ targets }) => targets).filter(isListed);
-  return {
-    name,
-    scope,
-    provides: provides.map(nameOf),
-    dependencies: [...new Set(targets.map((target) => target.definition.name))],
-    origin: container.registry.entryOf(definition)?.origin ?? "",
-    created: scope === "singleton" && container.exists(node),
-  };
-}

@@ -32,7 +32,9 @@ export const MessageSource: BeanDefinition<MessageSource> = {
   lazy: true,
   destroy: false,
   inject: [CONTEXT],
-  async create({ environment, options }: Context): Promise<MessageSource> {
+  async create({ options }: Context): Promise<MessageSource> {
+    await options.plan.loadEnvironment();
+    const { environment } = options.plan;
     const basenames = environment.bind("boot.messages.basename", list(string(), ["messages"]));
     const defaultLocale = canonical(environment.bind("boot.messages.default-locale", string("en"))) ?? "en";
     const codeAsDefault = environment.bind("boot.messages.use-code-as-default-message", boolean(false));

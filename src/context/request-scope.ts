@@ -1,6 +1,5 @@
 import type { AsyncLocalStorage } from "node:async_hooks";
 import type { Container } from "../beans/container.ts";
-import type { BeanDefinition } from "../beans/definition.ts";
 import { token } from "../beans/keys.ts";
 import { BeanStore } from "../beans/store.ts";
 import { bootError } from "../diagnostics/boot-error.ts";
@@ -69,7 +68,6 @@ export class RequestScope {
 
   constructor(container: Container) {
     this.#container = container;
-    container.currentRequest = () => this.current;
   }
 
   get current(): ActiveInvocation | undefined {
@@ -87,43 +85,18 @@ export class RequestScope {
     if (--this.inFlight === 0) await this.onIdle?.();
   }
 
-  /**
-   * The first bean that makes the application need this scope.
-   * @keptFor request-scope
-   */
-  findUser(): BeanDefinition | undefined {
-    const nodes = this.#container.nodes().flatMap((node) => [node, ...node.links.flatMap(({ targets }) => targets)]);
-    return nodes.find(
-      ({ definition: { scope, anonymous }, dependent }) => scope === "request" && (!anonymous || dependent),
-    )?.definition;
-  }
-
-  /** @keptFor request-scope */
-  async activateIfUsed(): Promise<void> {
-    const user = this.findUser();
-    if (!user) return;
+  /** `bean` is the one that needs it. */
+  async activate(bean: string): Promise<void> {
     try {
       this.storage = new (await import("node:async_hooks")).AsyncLocalStorage();
     } catch (cause) {
       throw bootError(
         "EB_NO_ASYNC_CONTEXT",
-        `Bean ${quote(user.name)} is request-scoped, which needs AsyncLocalStorage, and this runtime has none.`,
+        `Bean ${quote(bean)} is request-scoped, which needs AsyncLocalStorage, and this runtime has none.`,
         'Add to wrangler.toml:\ncompatibility_flags = ["nodejs_als"]',
-        { bean: user.name },
+        { bean },
         cause,
       );
     }
   }
-}
-
-/** The definition behind the `Invocation` key. */
-export function invocationDefinition(
-  scope: RequestScope,
-  waitUntil: (work: Promise<unknown>, invocation?: ActiveInvocation) => void,
-): BeanDefinition<Invocation> {
-  const create = (): Invocation => {
-    const invocation = scope.current;
-    return { ...invocation?.input, waitUntil: (work) => waitUntil(work, invocation) };
-  };
-  return { kind: "bean", name: "invocation", provides: [Invocation], scope: "request", anonymous: true, create };
 }

@@ -1,3 +1,5 @@
+import { printable } from "./text.ts";
+
 /** What went wrong and what to do about it. */
 export interface Failure {
   /** Stable and searchable. edgeboot's own codes begin with `EB_`. */
@@ -30,7 +32,7 @@ export class BootError extends Error implements Failure {
   }
 }
 
-/** Positional, because option names cannot be minified and the core raises many errors. */
+/** The short way to make one of edgeboot's own errors. */
 export function bootError(
   code: `EB_${string}`,
   description: string,
@@ -56,4 +58,11 @@ export function messageOf(error: unknown): string {
   if (typeof message === "string" && message) return message;
   // An object with no prototype cannot be turned into text.
   return (error as object | undefined)?.toString || !error ? String(error) : "[object]";
+}
+
+export function stackOf(error: unknown): string {
+  return String((error as Error | undefined)?.stack ?? messageOf(error))
+    .split("\n")
+    .map(printable)
+    .join("\n");
 }

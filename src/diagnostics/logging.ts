@@ -1,5 +1,4 @@
-import { causeChain } from "./boot-error.ts";
-import { stackOf } from "./failure-report.ts";
+import { causeChain, stackOf } from "./boot-error.ts";
 import { indent, maskUrlPassword, printable } from "./text.ts";
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "off"] as const;
@@ -57,7 +56,7 @@ export class Logging {
 
   /** Sends the records to `sinks`, if there are any, instead of the console. Those that were held back go first. */
   divert(...sinks: LogSink[]): void {
-    if (sinks[0]) this.#sinks = sinks;
+    if (sinks.length > 0) this.#sinks = sinks;
     this.release();
   }
 
@@ -69,7 +68,7 @@ export class Logging {
   }
 
   levelOf(logger: string): LogLevel {
-    for (const parts = logger.toLowerCase().split("."); parts.length; parts.pop()) {
+    for (const parts = logger.toLowerCase().split("."); parts.length > 0; parts.pop()) {
       const level = this.levels.get(parts.join("."));
       if (level) return level;
     }
@@ -82,16 +81,16 @@ export class Logging {
 
   #write(record: LogRecord): void {
     if (this.#held) return void this.#held.push(record);
-    let written = this.#sinks.length;
+    let isWritten = this.#sinks.length > 0;
     for (const sink of this.#sinks) {
       try {
         sink(record);
       } catch {
         // Logging never throws, and the line is not lost.
-        written = 0;
+        isWritten = false;
       }
     }
-    if (written) return;
+    if (isWritten) return;
     console[record.level === "trace" ? "debug" : record.level]((this.#format === "json" ? asJson : asText)(record));
   }
 }

@@ -1,5 +1,4 @@
 import { bootError } from "../diagnostics/boot-error.ts";
-import { IndexedSource, type PropertySource } from "./property-source.ts";
 
 /** The command line, parsed as Spring Boot parses it. */
 export interface ApplicationArguments {
@@ -13,12 +12,6 @@ export interface ApplicationArguments {
 export function parseArguments(raw: readonly string[]): ApplicationArguments {
   const options = new Map<string, string[]>();
   const nonOptions: string[] = [];
-  sortInto(options, nonOptions, raw);
-  return { raw, options, nonOptions };
-}
-
-/** @keptFor direct-runs */
-function sortInto(options: Map<string, string[]>, nonOptions: string[], raw: readonly string[]): void {
   let optionsEnded = false;
   for (const [position, argument] of raw.entries()) {
     if (optionsEnded || !argument.startsWith("--")) nonOptions.push(argument);
@@ -31,12 +24,5 @@ function sortInto(options: Map<string, string[]>, nonOptions: string[], raw: rea
       if (value !== undefined) values.push(value);
     }
   }
-}
-
-/** @keptFor direct-runs */
-export function argumentSource({ options }: ApplicationArguments): PropertySource {
-  return new IndexedSource(
-    "arguments",
-    [...options].map(([key, values]) => ({ key, value: values.join(), origin: `argument --${key}` })),
-  );
+  return { raw, options, nonOptions };
 }

@@ -1,4 +1,5 @@
-import { bindOrThrow, type Setting } from "./binding/binder.ts";
+import { bindOrThrow } from "./binding/binder.ts";
+import type { Setting } from "./binding/setting.ts";
 import { splitName } from "./names.ts";
 import { resolvePlaceholders } from "./placeholders.ts";
 import { matchesProfileExpression } from "./profile-expression.ts";
@@ -33,11 +34,13 @@ export class StandardEnvironment implements Environment {
   activeProfiles: readonly string[] = [];
   defaultProfiles: readonly string[] = ["default"];
   sources: readonly PropertySource[] = [];
+  /** What `addSource` was given, which no build has seen. */
+  readonly added: PropertySource[] = [];
   readonly #tiers = new Map<SourceTier, readonly PropertySource[]>();
 
   /** The profiles that select documents and beans. */
   get acceptedProfiles(): readonly string[] {
-    return this.activeProfiles.length ? this.activeProfiles : this.defaultProfiles;
+    return this.activeProfiles.length > 0 ? this.activeProfiles : this.defaultProfiles;
   }
 
   get(name: string): string | undefined {
@@ -57,17 +60,16 @@ export class StandardEnvironment implements Environment {
     return this.expand({ key: "text", value: text, origin: "code" }).value;
   }
 
-  /** @keptFor .matchesProfiles, external-code */
   matchesProfiles(expression: string): boolean {
     return matchesProfileExpression(expression, this.acceptedProfiles);
   }
 
-  /** @keptFor .addSource, external-code */
   addSource(source: PropertySource, { above = "files" }: { readonly above?: SourceTier } = {}): void {
+    this.added.push(source);
     this.setTier(above, [source, ...this.tier(above)]);
   }
 
-  /** Whether any source sets `name` or a key below it. A start asks first, so as not to bind what nobody has set. */
+  /** Whether any source sets `name` or a key below it. */
   mentions(name: string): boolean {
     return this.sources.some((source) => mention(source, name));
   }

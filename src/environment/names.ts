@@ -1,3 +1,5 @@
+import { relax } from "./relaxed-names.ts";
+
 /** A key in parts, each as it was typed: `shop.tills[0].name` is `shop`, `tills`, `[0]`, `name`. */
 export type Path = readonly string[];
 
@@ -6,7 +8,7 @@ export function splitName(name: string): Path {
 }
 
 export function joinName(path: Path): string {
-  return path.map((part, index) => (index && !isBracketed(part) ? `.${part}` : part)).join("");
+  return path.map((part, index) => (index > 0 && !isBracketed(part) ? `.${part}` : part)).join("");
 }
 
 /** Only names in Spring's canonical form, lower case with dashes, also find other spellings. */
@@ -14,10 +16,10 @@ export function isCanonical(path: Path): boolean {
   return path.length > 0 && path.every((part) => isBracketed(part) || /^[a-z0-9][a-z0-9-]*$/.test(part));
 }
 
-/** What all spellings of a part have in common. This is the one place where `spring` becomes `boot`. */
-export function relax(part: string, position: number): string {
+/** What all spellings of a part have in common. Brackets keep every character, and a key's first may be `spring`. */
+export function relaxPart(part: string, position?: number): string {
   if (isBracketed(part)) return unbracket(part);
-  const relaxed = part.toLowerCase().replace(/[^a-z0-9\x80-\uffff]/g, "");
+  const relaxed = relax(part);
   return position === 0 && relaxed === "spring" ? "boot" : relaxed;
 }
 

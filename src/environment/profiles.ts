@@ -7,10 +7,6 @@ import type { StandardEnvironment } from "./environment.ts";
 
 /** Decides the active and the default profiles from the sources that the environment has by now. */
 export function activateProfiles(environment: StandardEnvironment, additional: readonly string[]): void {
-  if (additional[0] !== undefined || environment.mentions("boot.profiles")) bindProfiles(environment, additional);
-}
-
-function bindProfiles(environment: StandardEnvironment, additional: readonly string[]): void {
   const names = list(string(), []);
   const groups = environment.bind("boot.profiles.group", map(names, {}));
   // Unlike other lists, includes add up across sources.
@@ -31,7 +27,7 @@ function bindProfiles(environment: StandardEnvironment, additional: readonly str
 function withGroups(profiles: readonly string[], groups: Readonly<Record<string, readonly string[]>>): string[] {
   const expanded = new Set<string>();
   const waiting = [...profiles].reverse();
-  while (waiting.length) {
+  while (waiting.length > 0) {
     const profile = waiting.pop();
     if (!profile || expanded.has(profile)) continue;
     expanded.add(profile);

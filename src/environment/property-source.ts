@@ -1,5 +1,6 @@
+import { isPlainObject } from "../support/plain-object.ts";
 import { limitExceeded, MAX_NESTING } from "./limits.ts";
-import { isCanonical, joinName, type Path, relax, splitName } from "./names.ts";
+import { isCanonical, joinName, type Path, relaxPart, splitName } from "./names.ts";
 
 /** One configured value. */
 export interface Property {
@@ -47,12 +48,12 @@ export class IndexedSource implements PropertySource {
       if (path.length > MAX_NESTING) throw limitExceeded(`The key at ${property.origin}`, MAX_NESTING, "levels");
       let branch = this.#root;
       path.forEach((part, position) => {
-        const id = relax(part, position);
+        const id = relaxPart(part, position);
         const child = branch.children.get(id) ?? { spellings: [], children: new Map() };
         branch.children.set(id, child);
         branch = child;
       });
-      if (path.length) branch.spellings.push([path, property]);
+      if (path.length > 0) branch.spellings.push([path, property]);
     }
   }
 
@@ -61,8 +62,8 @@ export class IndexedSource implements PropertySource {
   }
 
   find(path: Path): Property | undefined {
-    const spellings = this.#branchAt(path)?.spellings;
-    if (!spellings?.[1]) return spellings?.[0]?.[1];
+    const spellings = this.#branchAt(path)?.spellings ?? [];
+    if (spellings.length < 2) return spellings[0]?.[1];
     const sameEnding = spellings.find(([spelling]) => spelling.at(-1) === path.at(-1));
     return this.#exact.get(joinName(path)) ?? (sameEnding ?? spellings[0])?.[1];
   }
@@ -80,14 +81,10 @@ export class IndexedSource implements PropertySource {
     return found;
   }
 
-  protected hasRoot(part: string): boolean {
-    return this.#root.children.has(relax(part, 0));
-  }
-
   #branchAt(path: Path): Branch | undefined {
     let branch: Branch | undefined = this.#root;
     for (let position = 0; branch && position < path.length; position++) {
-      branch = branch.children.get(relax(path[position] as string, position));
+      branch = branch.children.get(relaxPart(path[position] as string, position));
     }
     return branch;
   }
@@ -121,7 +118,7 @@ export function flatten(prefix: string, root: unknown, origin: string): Property
   const properties: Property[] = [];
   const visit = (key: string, value: unknown, depth: number): void => {
     if (depth > MAX_NESTING) throw limitExceeded(origin, MAX_NESTING, "levels");
-    if (Array.isArray(value) && value.length) {
+    if (Array.isArray(value) && value.length > 0) {
       for (const [index, item] of value.entries()) visit(`${key}[${index}]`, item, depth + 1);
     } else if (isPlainObject(value)) {
       for (const [name, item] of Object.entries(value)) visit(childKey(key, name), item, depth + 1);
@@ -135,11 +132,4 @@ export function flatten(prefix: string, root: unknown, origin: string): Property
 
 export function childKey(parent: string, name: string): string {
   return !parent || name[0] === "[" ? parent + name : `${parent}.${name}`;
-}
-
-export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  if (typeof value !== "object" || !value) return false;
-  // Not compared with Object.prototype, which differs between realms.
-  const prototype = Object.getPrototypeOf(value);
-  return !prototype || !Object.getPrototypeOf(prototype);
 }

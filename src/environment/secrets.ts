@@ -1,9 +1,10 @@
 import { MASK, maskUrlPassword } from "../diagnostics/text.ts";
-import type { BoundSetting } from "./binding/unknown-keys.ts";
+import type { BoundSetting } from "./binding/setting.ts";
 import type { StandardEnvironment } from "./environment.ts";
 import { resolvePlaceholders } from "./placeholders.ts";
 import type { Property } from "./property-source.ts";
-import { flatKey, secretKeyMatcher } from "./secret-keys.ts";
+import { relaxKey } from "./relaxed-names.ts";
+import { secretKeyMatcher } from "./secret-keys.ts";
 
 /** Shorter text turns up by chance, and masking it wherever it does would give it away. */
 const SHORTEST_SOUGHT = 6;
@@ -33,19 +34,19 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
   const keys = new Set<string>();
   const values = new Set<string>();
   const documents = new Set<string>();
-  const isSecretKey = (key: string): boolean => keys.has(flatKey(key)) || isDeclared(key);
+  const isSecretKey = (key: string): boolean => keys.has(relaxKey(key)) || isDeclared(key);
 
   for (const { property, value, reached } of traces) {
     const passwords = passwordsIn(value);
     for (const password of passwords) values.add(password);
-    if (property.secret) keys.add(flatKey(property.key));
+    if (property.secret) keys.add(relaxKey(property.key));
     // What a secret is made of is one too, as DB_PW is in `password: ${DB_PW}`.
     const declared = isDeclared(property.key);
     for (const part of reached) {
       if (declared || passwords.some((password) => part.value && password.includes(part.value)))
-        keys.add(flatKey(part.key));
+        keys.add(relaxKey(part.key));
     }
-    for (const [, variable = ""] of value.matchAll(/\benv:(\w+)/g)) documents.add(flatKey(variable));
+    for (const [, variable = ""] of value.matchAll(/\benv:(\w+)/g)) documents.add(relaxKey(variable));
   }
   for (const { property, value } of traces) if (isSecretKey(property.key)) values.add(value.trim());
   // Longest first, so that no secret is left half masked by another that it contains.
@@ -53,7 +54,7 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
 
   const isDocument = (key: string): boolean => documents.has(key) || key.startsWith("bootapplicationjson");
   const isHidden = ({ property, reached }: Trace): boolean =>
-    [property, ...reached].some(({ key, secret }) => secret || isSecretKey(key) || isDocument(flatKey(key)));
+    [property, ...reached].some(({ key, secret }) => secret || isSecretKey(key) || isDocument(relaxKey(key)));
   const mask = (text: string): string =>
     maskUrlPassword(sought.reduce((masked, secret) => masked.replaceAll(secret, MASK), text));
 

@@ -1,9 +1,11 @@
 import { bootError } from "../diagnostics/boot-error.ts";
-import { type ApplicationArguments, argumentSource } from "./arguments.ts";
+import { isPlainObject } from "../support/plain-object.ts";
+import type { ApplicationArguments } from "./arguments.ts";
 import { StandardEnvironment } from "./environment.ts";
-import { flatten, IndexedSource, isPlainObject, type PropertySource, propertySource } from "./property-source.ts";
+import { flatten, IndexedSource, type PropertySource, propertySource } from "./property-source.ts";
 import { randomSource } from "./random-source.ts";
-import { VariableSource, type Variables } from "./variables.ts";
+import { VariableSource } from "./variable-source.ts";
+import type { Variables } from "./variables.ts";
 
 /** An environment with every source that needs no file. */
 export function createEnvironment(
@@ -12,12 +14,19 @@ export function createEnvironment(
   defaults?: Readonly<Record<string, unknown>>,
 ): StandardEnvironment {
   const environment = new StandardEnvironment();
-  if (args.options.size) environment.setTier("arguments", [argumentSource(args)]);
+  if (args.options.size > 0) environment.setTier("arguments", [argumentSource(args)]);
   environment.setTier("variables", [new VariableSource(variables)]);
   environment.setTier("random", [randomSource]);
   if (defaults) environment.setTier("defaults", [propertySource("default properties", defaults)]);
   environment.setTier("json", applicationJson(environment, variables));
   return environment;
+}
+
+function argumentSource({ options }: ApplicationArguments): PropertySource {
+  return new IndexedSource(
+    "arguments",
+    [...options].map(([key, values]) => ({ key, value: values.join(), origin: `argument --${key}` })),
+  );
 }
 
 function applicationJson(environment: StandardEnvironment, variables: Variables): PropertySource[] {

@@ -1,8 +1,8 @@
-import { type BeanDefinition, builtIn } from "../beans/definition.ts";
-import { invalidEntry } from "../beans/faults.ts";
+import { type BeanDefinition, injectablesOf, isDefinition } from "../beans/definition.ts";
+import { invalidEntry } from "../beans/invalid-entry.ts";
 import { type Key, keyOf, undecorate } from "../beans/keys.ts";
 import { factoryPostProcessor } from "../beans/post-processors.ts";
-import { injectablesOf, isDefinition, type Registry } from "../beans/registry.ts";
+import type { Registrar } from "../beans/registrar.ts";
 
 /** A key, and the object that stands in for its bean. */
 export interface Override {
@@ -23,43 +23,50 @@ export function override<T>(key: Key<T>, value: NoInfer<T>): Override {
 
 /** The stand-ins come as user beans, so that defaults step aside. A post-processor then takes the real ones out. */
 export function overridingBeans(overrides: readonly Override[]): BeanDefinition[] {
-  const standIns = new Map(overrides.map(({ key, value }) => [key, builtIn(key, value)]));
-  const process = (registry: Registry): void => {
-    const replaced = [...standIns].flatMap(([key, standIn]) => replace(registry, key, standIn));
-    removeUnused(registry, replaced);
+  const standIns = new Map(overrides.map(({ key, value }) => [key, standInFor(key, value)]));
+  const process = (registrar: Registrar): void => {
+    const replaced = [...standIns].flatMap(([key, standIn]) => replace(registrar, key, standIn));
+    removeUnused(registrar, replaced);
   };
-  const postProcessor = factoryPostProcessor("testOverrides", { process: (registry) => process(registry as Registry) });
+  const postProcessor = factoryPostProcessor("testOverrides", {
+    process: (registry) => process(registry as Registrar),
+  });
   return [...standIns.values(), postProcessor];
 }
 
+function standInFor(key: Key, value: unknown): BeanDefinition {
+  return { kind: "bean", name: key.name, provides: [key], anonymous: true, destroy: false, create: () => value };
+}
+
 /** Returns the names of the beans that have lost their purpose with it. */
-function replace(registry: Registry, key: Key, standIn: BeanDefinition): string[] {
+function replace(registrar: Registrar, key: Key, standIn: BeanDefinition): string[] {
   const target = undecorate(key);
-  const real = registry.definitions(key).filter((definition) => definition !== standIn);
+  const real = registrar.definitions(key).filter((definition) => definition !== standIn);
   if (isDefinition(target) && real.includes(target)) {
     // The definition keeps its name and its roles, and only makes something else.
-    registry.remove(standIn);
+    registrar.remove(standIn);
     const emptied = { inject: [], dependsOn: [], companions: [], init: undefined, afterAllSingletons: undefined };
-    registry.update(key, { ...emptied, scope: "singleton", destroy: false, primary: true, create: standIn.create });
+    registrar.update(key, { ...emptied, scope: "singleton", destroy: false, primary: true, create: standIn.create });
     return [];
   }
   return real.flatMap((definition) => {
     const provides = definition.provides?.filter((provided) => undecorate(provided) !== target);
-    registry.update(definition, { provides });
+    registrar.update(definition, { provides });
     return provides?.length ? [] : definition.name;
   });
 }
 
-function removeUnused(registry: Registry, replaced: readonly string[]): void {
+function removeUnused(registrar: Registrar, replaced: readonly string[]): void {
   for (let removed = true; removed; ) {
-    const definitions = registry.definitions();
+    const definitions = registrar.definitions();
     const keys = definitions.flatMap((user) => [...injectablesOf(user).map(keyOf), ...(user.companions ?? [])]);
-    const used = new Set(keys.flatMap((key) => registry.definitions(key)));
+    const used = new Set(keys.flatMap((key) => registrar.definitions(key)));
     const unused = definitions.filter(
       (definition) =>
-        !used.has(definition) && (replaced.includes(definition.name) || registry.entryOf(definition)?.injected),
+        !used.has(definition) &&
+        (replaced.includes(definition.name) || registrar.registry.registrationOf(definition)?.injected),
     );
-    for (const definition of unused) registry.remove(definition);
+    for (const definition of unused) registrar.remove(definition);
     removed = unused.length > 0;
   }
 }

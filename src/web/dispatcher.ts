@@ -7,13 +7,12 @@ import { all, token } from "../beans/keys.ts";
 import { CONTEXT, type Context } from "../context/context.ts";
 import { isPromise } from "../support/promises.ts";
 import { errorHandler } from "./errors.ts";
-import { requireFeatures } from "./features/switches.ts";
 import { keepOwnPaths, type Mount, mountAll } from "./mounts.ts";
 import { notFoundHandler } from "./not-found.ts";
 import { requestIdOf } from "./request-id.ts";
 import { ExceptionHandler, Filter } from "./roles.ts";
 import { type HonoApp, Routes, type RoutesDefinition } from "./routes.ts";
-import { contextPathOf, WEB_SETTINGS } from "./settings.ts";
+import { contextPathOf, type WebSettings, webSettings } from "./settings.ts";
 import { limitSize } from "./size-limit.ts";
 
 /** Answers every HTTP request of the application. A Hono app is one. */
@@ -28,7 +27,7 @@ const honoDispatcher: BeanDefinition<Dispatcher> = {
   name: "honoDispatcher",
   provides: [Dispatcher],
   conditions: [onMissingBean(Dispatcher)],
-  inject: [CONTEXT, all(Routes), all(Filter), all(ExceptionHandler)],
+  inject: [CONTEXT, webSettings, all(Routes), all(Filter), all(ExceptionHandler)],
   destroy: false,
   create: createDispatcher,
 };
@@ -38,13 +37,12 @@ export const web = autoConfiguration("web", { conditions: [onWebApplication()], 
 /** One Hono app holds the filters and all routes. The defaults live on its not-found and error paths. */
 function createDispatcher(
   context: Context,
+  settings: WebSettings,
   apps: readonly HonoApp[],
   filters: readonly Filter[],
   exceptionHandlers: readonly ExceptionHandler[],
 ): Dispatcher {
-  const settings = context.environment.bind("server", WEB_SETTINGS);
   const base = contextPathOf(settings);
-  if (context.environment.mentions("server")) requireFeatures(context);
   const below = (path: string): string => mergePath(base || "/", path);
   const onError = errorHandler(exceptionHandlers, settings.error, context.logFailure.bind(context));
 

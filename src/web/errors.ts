@@ -1,7 +1,6 @@
 import type { Context, ErrorHandler } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { causeChain, messageOf } from "../diagnostics/boot-error.ts";
-import { stackOf } from "../diagnostics/failure-report.ts";
+import { causeChain, messageOf, stackOf } from "../diagnostics/boot-error.ts";
 import type { LogFields } from "../diagnostics/logging.ts";
 import { maskUrlPassword } from "../diagnostics/text.ts";
 import { Problem } from "./problem.ts";

@@ -27,7 +27,6 @@ export function notFoundHandler(
   };
 }
 
-/** @keptFor own-not-found */
 async function askMounts(
   mounts: readonly Mount[],
   owner: Mount | undefined,

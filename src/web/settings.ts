@@ -1,5 +1,5 @@
 import type { BeanDefinition } from "../beans/definition.ts";
-import { Environment } from "../context/application-context.ts";
+import { settingsBean } from "../context/properties.ts";
 import { bootError } from "../diagnostics/boot-error.ts";
 import { quote } from "../diagnostics/text.ts";
 import { type Bound, object, optional } from "../environment/binding/collections.ts";
@@ -20,9 +20,12 @@ export type WebSettings = Bound<typeof shape>;
 /** The keys below `server` that the dispatcher reads. */
 export const WEB_SETTINGS = object(shape);
 
+export const webSettings = settingsBean<WebSettings>({ key: "server", setting: WEB_SETTINGS, partial: true });
+
 /** Empty, or with a slash at its start and none at its end. */
 export function contextPathOf({ contextPath, servlet }: WebSettings): string {
   const path = contextPath ?? servlet.contextPath;
+  if (path === "") return path;
   if (/^(\/(?!\.+(\/|$))[\w.~-]+)*\/?$/.test(path)) return path.replace(/\/$/, "");
   throw bootError(
     "EB_CONTEXT_PATH_INVALID",
@@ -42,6 +45,6 @@ export const contextPath: BeanDefinition<string> = {
   name: "contextPath",
   anonymous: true,
   destroy: false,
-  inject: [Environment],
-  create: (environment: Environment) => contextPathOf(environment.bind("server", WEB_SETTINGS)),
+  inject: [webSettings],
+  create: contextPathOf,
 };

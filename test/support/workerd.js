@@ -1,12 +1,20 @@
-import { dirname } from "node:path";
+import { readdirSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 
 export const COMPATIBILITY_DATE = "2026-12-01";
 
+/** The lines of a wrangler.toml that has the build write separate modules, as a new project's does. */
+export const IN_MODULES = `compatibility_date = "${COMPATIBILITY_DATE}"
+no_bundle = true
+rules = [{ type = "ESModule", globs = ["**/*.mjs"] }]
+`;
+
 /** Miniflare's options for a Worker from a bundle. */
 export function workerOptions(bundle, options = {}) {
+  const chunks = readdirSync(dirname(bundle), { recursive: true }).filter((path) => /^chunks.*\.mjs$/.test(path));
   return {
-    modules: [{ type: "ESModule", path: bundle }],
+    modules: [bundle, ...chunks.map((path) => join(dirname(bundle), path))].map((path) => ({ type: "ESModule", path })),
     modulesRoot: dirname(bundle),
     compatibilityDate: COMPATIBILITY_DATE,
     ...options,

@@ -1,7 +1,7 @@
-import { existsSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
+import { existsSync, readdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { build, edgeboot, folderWith } from "../support/project.js";
+import { edgeboot, folderWith } from "../support/project.js";
 
 const app = (options = "") => `
 import { application } from "edgeboot";
@@ -11,45 +11,14 @@ export default application({ name: "a", beans: [routes("api", { create: () => ne
 
 const wrangler = 'name = "a"\ncompatibility_date = "2026-12-01"\n';
 
-/** A text that only that part of the web layer has. */
-const MARKS = {
-  cors: "Access-Control-Allow-Origin",
-  compression: "CompressionStream",
-  secureHeaders: "Strict-Transport-Security",
-  accessLog: "edgeboot.access",
-  forwardedHeaders: "X-Forwarded-",
-  multipart: "bytes of headers",
-  staticFiles: "Accept-Ranges",
-  interceptors: "afterCompletion",
-  streams: "x-ndjson",
-  views: "EB_VIEW_MISSING",
-  flash: "edgeboot.flash",
-};
-
-async function partsOf(files) {
-  const code = readFileSync(await build(files, "lambda"), "utf8");
-  return Object.keys(MARKS).filter((part) => code.includes(MARKS[part]));
-}
-
-test("a bundle has a feature only if some profile or the default properties mention it", async () => {
-  expect(await partsOf({ "src/app.ts": app() })).toEqual([]);
-  expect(
-    await partsOf({
-      "src/app.ts": app('defaultProperties: { "server.accessLog.enabled": false }'),
-      "application-prod.yml": "server.cors.allowed-origins: https://a.example",
-    }),
-  ).toEqual(["cors", "accessLog"]);
-});
-
-test("the check finds a feature that Wrangler's variables ask for, and a public/ that would not be served", async () => {
+test("the check finds a public/ that would not be served", async () => {
   const cwd = folderWith({
     "src/app.ts": app(),
     "public/a.txt": "",
-    "wrangler.toml": `${wrangler}[vars]\nSERVER_CORS_ALLOWED_ORIGINS = "*"`,
+    "wrangler.toml": wrangler,
   });
   const { code, output } = await edgeboot(["check"], { cwd });
   expect(code).toBe(1);
-  expect(output).toContain("EB_FEATURE_MISSING");
   expect(output).toMatch(/\[assets\]\s+directory = "public"/);
 });
 

@@ -120,14 +120,14 @@ describe("what a request does not use costs it nothing", () => {
     expect(match).not.toHaveBeenCalled();
   });
 
-  test("a key that a variable sets for a feature outside the bundle stops the start", async () => {
-    const lines = captureConsole();
-    const status = async (env) =>
-      (await workers(application({ name: "bare" })).fetch(new Request("http://app/"), env, newContext())).status;
-    expect(await status({ SERVER_COMPRESSION_ENABLED: "false", SERVER_FORWARD_HEADERS_STRATEGY: "none" })).toBe(404);
-    expect(await status({ SERVER_CORS_ALLOWED_ORIGINS: "*" })).toBe(503);
-    expect(lines.join()).toMatch(/EB_FEATURE_MISSING.*SERVER_CORS_ALLOWED_ORIGINS.*starter cors/s);
-    expect(await status({ SERVER_SECURE_HEADERS_ENABLED: "true" })).toBe(503);
+  test("a variable alone switches a feature on", async () => {
+    captureConsole();
+    const request = new Request("http://app/", { headers: { Origin: "https://a.example" } });
+    const headersWith = async (env) =>
+      (await workers(application({ name: "bare" })).fetch(request, env, newContext())).headers;
+    expect((await headersWith({})).has("Access-Control-Allow-Origin")).toBe(false);
+    expect((await headersWith({ SERVER_CORS_ALLOWED_ORIGINS: "*" })).get("Access-Control-Allow-Origin")).toBe("*");
+    expect((await headersWith({ SERVER_SECURE_HEADERS_ENABLED: "true" })).get("X-Frame-Options")).toBe("SAMEORIGIN");
   });
 });
 

@@ -52,9 +52,9 @@ export async function bundle(
 
 /**
  * Takes `edgeboot` from the running copy, whose generated code it has to match, and gives that copy the application's
- * own Hono. `asFile` leaves edgeboot out of the bundle, under the name that it returns.
+ * own Hono. `asFile` leaves a file of edgeboot out of the bundle, under the name that it returns.
  */
-export function oneCopy(project: Project, asFile?: (path: string) => string): Plugin {
+export function oneCopy(project: Project, asFile?: (path: string) => string | undefined): Plugin {
   return {
     name: "edgeboot-one-copy",
     setup(build) {
@@ -63,7 +63,8 @@ export function oneCopy(project: Project, asFile?: (path: string) => string): Pl
         const from = (folder: string) => build.resolve(path, { kind, resolveDir: folder, pluginData: NESTED });
         if (path.startsWith("edgeboot")) {
           const own = await from(EDGEBOOT_ROOT);
-          return asFile && own.path ? { path: asFile(own.path), external: true } : own;
+          const name = own.path && asFile?.(own.path);
+          return name ? { path: name, external: true } : own;
         }
         for (const folder of resolveDir.startsWith(EDGEBOOT_ROOT)
           ? [project.root, resolveDir]

@@ -4,9 +4,9 @@ import { diskSource } from "../../../adapters/process/disk-files.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
 import { localeOfFile, MessageSource } from "../../context/message-source.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
+import { documentSources } from "../../environment/config/documents.ts";
 import {
   type ConfigFormat,
-  documentSources,
   type FileSource,
   fileExists,
   folderOf,
@@ -37,8 +37,6 @@ export interface CollectedFiles {
   readonly warnings: readonly string[];
   /** Those that the config files give. */
   readonly sources: readonly PropertySource[];
-  /** Whether anything but `application*` in `./` and `./config/` may have to be loaded. */
-  readonly needsResolver: boolean;
 }
 
 /** Files that hold one machine's secrets. */
@@ -53,7 +51,7 @@ export async function collectFiles(inspection: Inspection, include: readonly str
   const valuesOf = (key: string, sources = collector.sources): Property[] => listedValues([defaults, ...sources], key);
 
   const names = valuesOf("boot.config.name").map(({ value }) => value);
-  if (names[0]) collector.names = names;
+  if (names.length > 0) collector.names = names;
   const starts = [
     { value: DEFAULT_LOCATION, origin: "the default" },
     ...["location", "additional-location", "import"].flatMap((name) => valuesOf(`boot.config.${name}`)),
@@ -84,14 +82,17 @@ export async function collectFiles(inspection: Inspection, include: readonly str
     parsers: collector.parsers,
     warnings: collector.warnings,
     sources: collector.sources,
-    needsResolver:
-      include.length > 0 ||
-      names.length > 0 ||
-      // The first is the default location.
-      starts.length > 1 ||
-      valuesOf("boot.config.import").length > 0 ||
-      [...collector.contents.keys()].some((path) => /^config\/[^/]+\/application/.test(path)),
   };
+}
+
+/** The profiles that have a file or a document of their own. */
+export function profilesIn({ contents }: CollectedFiles): Set<string> {
+  const fromNames = Object.keys(contents).flatMap((path) => /(?:^|\/)application-(.+)\.\w+$/.exec(path)?.[1] ?? []);
+  const entries = Object.values(contents).flatMap((content) => (Array.isArray(content) ? content.flat() : []));
+  const fromDocuments = entries.flatMap(([key, value]) =>
+    /activate\.on-?_?profile/i.test(key) ? (value.match(/[^\s!&|(),]+/g) ?? []) : [],
+  );
+  return new Set([...fromNames, ...fromDocuments]);
 }
 
 /** Every item that any of `sources` gives for a list, with its placeholders as they are. */

@@ -8,7 +8,8 @@ import { BootError, bootError, messageOf } from "../../diagnostics/boot-error.ts
 import type { Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
 import { bundle, importsFrom, NESTED, oneCopy, REQUIRE_BANNER, standIns } from "./bundler.ts";
-import { watchGlobalScope } from "./global-scope.ts";
+import { watchGlobalScope, watchVariables } from "./global-scope.ts";
+import { fromThisProcess, sharedLibrary } from "./shared-library.ts";
 
 /** Can be called, constructed, extended and read from, which is all that a module does with an import as it loads. */
 const ANYTHING = `
@@ -24,6 +25,8 @@ export interface Evaluation {
   readonly code: string;
   /** The calls made while loading that Workers would refuse. */
   readonly globalScopeCalls: ReadonlySet<string>;
+  /** The values of this process's variables that were read meanwhile. They must not end up in the output. */
+  readonly valuesRead: ReadonlySet<string>;
 }
 
 /** Imports an application's modules into this process. That only declares values: no bean is created. */
@@ -49,7 +52,8 @@ export async function evaluate(
       loader: { ".wasm": "empty", ".node": "empty" },
       // So that its tokens are the very ones that this process knows.
       plugins: [
-        oneCopy(project, (path) => pathToFileURL(path).href),
+        oneCopy(project, fromThisProcess),
+        sharedLibrary,
         standIns("foreign", isForeign, () => ANYTHING),
         tolerateMissing,
       ],
@@ -58,8 +62,10 @@ export async function evaluate(
     writeFileSync(file, code);
     process.setSourceMapsEnabled(true);
     const globalScopeCalls = new Set<string>();
-    const loaded = await watchGlobalScope(() => import(pathToFileURL(file).href), globalScopeCalls);
-    return { modules: loaded.default, code: ownModulesOf(code), globalScopeCalls };
+    const valuesRead = new Set<string>();
+    const load = () => watchVariables(() => import(pathToFileURL(file).href), valuesRead);
+    const loaded = await watchGlobalScope(load, globalScopeCalls);
+    return { modules: loaded.default, code: ownModulesOf(code), globalScopeCalls, valuesRead };
   } catch (error) {
     if (error instanceof BootError) throw error;
     // The application's own imports are bundled, so this is a peer that an entry point of edgeboot needs.

@@ -1,13 +1,14 @@
 import { buildInfo } from "./build-info.ts";
 import type { CollectedFiles } from "./collect-files.ts";
 import type { Inspection } from "./inspect.ts";
+import type { BuildPlans } from "./plans/deployments.ts";
 
 const PARSERS = { yaml: "parseYaml", properties: "parseProperties" };
 
 /** The code that a user would otherwise write by hand: imports, and the argument for `app.with`. */
 export function generateAdditions(
   { additions, packages, target }: Inspection,
-  { contents, parsers, needsResolver }: CollectedFiles,
+  { contents, parsers }: CollectedFiles,
   specifierOf: (module: string) => string = (module) => module,
 ): { readonly imports: string; readonly options: string } {
   const imports: string[] = [];
@@ -29,14 +30,13 @@ export function generateAdditions(
     // A target that reads the disk has every parser anyway.
     const needed = target.readsDisk ? [] : [...parsers].map((format) => `${format}: __packaging.${PARSERS[format]}`);
     const importers = needed.length ? `, { env: __packaging.variableImporter({ ${needed.join(", ")} }) }` : "";
-    const call = needsResolver || target.readsDisk ? "packagedFiles" : "defaultFiles";
-    options.push(`files: __packaging.${call}(${JSON.stringify(contents)}${importers})`);
+    options.push(`files: __packaging.packagedFiles(${JSON.stringify(contents)}${importers})`);
   }
 
   return { imports: imports.join("\n"), options: `{ ${options.join(", ")} }` };
 }
 
-export function generateEntry(inspection: Inspection, files: CollectedFiles): string {
+export function generateEntry(inspection: Inspection, files: CollectedFiles, plans?: BuildPlans): string {
   const { project, target, exportedClasses } = inspection;
   const { imports, options } = generateAdditions(inspection, files);
   const appModule = JSON.stringify(project.app);
@@ -53,7 +53,23 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles): st
     `import declared from ${appModule};`,
     imports,
     classes,
-    `const app = declared.with(${options})${withInfo};`,
+    `const app = declared.with(${options})${withInfo}${plans ? `.with({ plans: ${generatePlans(plans)} })` : ""};`,
     target.entry,
   ].join("\n");
+}
+
+/** As JSON text, which an engine reads faster than code. Plans differ in few parts, so each part is written once. */
+function generatePlans({ stored, obstacles }: BuildPlans): string {
+  if (stored.length === 0) return JSON.stringify({ stored, obstacle: obstacles[0]?.reason });
+  const parts: string[] = [];
+  const reference = (part: unknown): string => {
+    const json = JSON.stringify(part);
+    if (!parts.includes(json)) parts.push(json);
+    return `parts[${parts.indexOf(json)}]`;
+  };
+  const literals = stored.map((plan) => {
+    const fields = Object.entries(plan).filter(([, part]) => part !== undefined);
+    return `{ ${fields.map(([name, part]) => `${name}: ${reference(part)}`).join(", ")} }`;
+  });
+  return `((parts) => ({ stored: [${literals.join(", ")}] }))(JSON.parse(${JSON.stringify(`[${parts.join()}]`)}))`;
 }

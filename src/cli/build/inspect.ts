@@ -1,6 +1,7 @@
 import { findPackage } from "../../../adapters/process/packages.ts";
 import type { Application, ApplicationOptions } from "../../application/application.ts";
-import { type Configuration, declaredBy } from "../../autoconfigure/configuration.ts";
+import type { Configuration } from "../../autoconfigure/configuration.ts";
+import { declaredBy } from "../../autoconfigure/declared.ts";
 import type { BeanDefinition } from "../../beans/definition.ts";
 import { DECORATED } from "../../beans/keys.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
@@ -23,19 +24,13 @@ export interface Inspection {
   readonly declared: readonly (BeanDefinition | Configuration)[];
   /** The other exports of the application's module that are classes, such as Durable Objects. */
   readonly exportedClasses: readonly string[];
-  /** Whether the code makes another application, or asks the runtime and so may declare other beans at run time. */
-  readonly mayDeclareMore: boolean;
-  /** Its modules and their dependencies, but for edgeboot and Hono. */
-  readonly code: string;
   readonly scanSources: readonly string[];
   readonly globalScopeCalls: ReadonlySet<string>;
+  /** The values of this process's variables that its modules read as they loaded. */
+  readonly valuesRead: ReadonlySet<string>;
   /** The names that conditions of one kind ask about. */
   asked(kind: "package" | "resource" | "binding"): string[];
 }
-
-/** The ways in which a module can learn of variables or of its runtime. A false alarm only costs bytes. */
-const ASKS_THE_RUNTIME =
-  /\b(process(?!\s*[(:])|navigator|globalThis|Bun|Deno|getRuntimeKey|import_cloudflare_workers)\d*\b|import\.meta|typeof \w+ [!=]==? "undefined"/;
 
 export async function inspect(project: Project, target: Target, external: readonly string[] = []): Promise<Inspection> {
   const contributions = findContributions(project);
@@ -98,11 +93,9 @@ export async function inspect(project: Project, target: Target, external: readon
     packages,
     declared,
     exportedClasses,
-    code: evaluation.code,
     scanSources,
-    mayDeclareMore:
-      evaluation.code.match(/\bapplication\d*\(|\.with\(\{/g)?.length !== 1 || ASKS_THE_RUNTIME.test(evaluation.code),
     globalScopeCalls: evaluation.globalScopeCalls,
+    valuesRead: evaluation.valuesRead,
     asked,
   };
 }

@@ -2,7 +2,7 @@ import { existsSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { findPackage } from "../../../adapters/process/packages.ts";
 import { type BootError, bootError } from "../../diagnostics/boot-error.ts";
-import { isPlainObject } from "../../environment/property-source.ts";
+import { isPlainObject } from "../../support/plain-object.ts";
 import { findUp, type Project, readJson } from "../project.ts";
 import type { Reference } from "./scan.ts";
 

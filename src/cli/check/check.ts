@@ -1,11 +1,11 @@
 import type { Context } from "../../context/context.ts";
 import { MessageSource } from "../../context/message-source.ts";
 import { BootError } from "../../diagnostics/boot-error.ts";
-import type { CollectedFiles } from "../build/collect-files.ts";
+import { type CollectedFiles, profilesIn } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { Findings } from "./findings.ts";
 import { checkGraph } from "./graph.ts";
-import { type Deployment, type Rehearsal, type Rehearsed, rehearse } from "./rehearsal.ts";
+import { type Deployment, type Rehearsed, rehearse } from "./rehearsal.ts";
 import { checkSettings, faultsOf, sortFaults } from "./settings.ts";
 import { checkSpelling } from "./spelling.ts";
 import { checkSpringKeys } from "./spring-keys.ts";
@@ -28,8 +28,6 @@ export interface CheckResult {
   readonly deployment: Deployment;
   /** Absent if the check could not get as far as the beans. */
   readonly rehearsed?: Rehearsed;
-  /** Whether it read every packaged document. */
-  readonly sawAllKeys?: boolean;
 }
 
 /** Finds before a deploy what a start would find after it. It never reads this machine's variables. */
@@ -78,7 +76,6 @@ export async function check(
     findings,
   );
 
-  const seen = new Set(documentsOf(rehearsal));
   // One bundle serves every stage, so a slip in another profile's file is worth a word now.
   for (const other of profile ? [] : known) {
     const trial = new Findings();
@@ -86,19 +83,14 @@ export async function check(
     if (outcome.context) await checkValues(outcome.context, inspection, trial);
     else reportEarlyFailure(outcome.error, trial);
     findings.warnOf(trial, `With the profile ${other}`);
-    for (const name of documentsOf(outcome)) seen.add(name);
   }
-  return { findings, deployment, rehearsed: rehearsal, sawAllKeys: files.sources.every(({ name }) => seen.has(name)) };
+  return { findings, deployment, rehearsed: rehearsal };
 }
 
 async function checkValues(context: Context, inspection: Inspection, findings: Findings): Promise<void> {
   await checkSettings(context, findings);
   checkSpelling(context, inspection, findings);
   checkSpringKeys(context, findings);
-}
-
-function documentsOf({ context }: Rehearsal): string[] {
-  return context?.environment.tier("files").map(({ name }) => name) ?? [];
 }
 
 function reportEarlyFailure(error: BootError, findings: Findings): void {
@@ -122,14 +114,4 @@ async function checkMessages(context: Context, findings: Findings): Promise<void
     if (!(error instanceof BootError)) throw error;
     findings.error(error);
   }
-}
-
-/** The profiles that have a file or a document of their own. */
-function profilesIn({ contents }: CollectedFiles): Set<string> {
-  const fromNames = Object.keys(contents).flatMap((path) => /(?:^|\/)application-(.+)\.\w+$/.exec(path)?.[1] ?? []);
-  const entries = Object.values(contents).flatMap((content) => (Array.isArray(content) ? content.flat() : []));
-  const fromDocuments = entries.flatMap(([key, value]) =>
-    /activate\.on-?_?profile/i.test(key) ? (value.match(/[^\s!&|(),]+/g) ?? []) : [],
-  );
-  return new Set([...fromNames, ...fromDocuments]);
 }

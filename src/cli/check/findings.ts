@@ -14,10 +14,6 @@ export class Findings {
     return this.#errors.size > 0;
   }
 
-  get warned(): boolean {
-    return this.#warnings.size > 0;
-  }
-
   /** Takes over what is new in a trial of another stage. Its errors are only warnings here, and its needs are dropped. */
   warnOf(trial: Findings, stage: string): void {
     for (const warning of trial.#warnings) this.warn(warning);

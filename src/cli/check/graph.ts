@@ -1,4 +1,5 @@
-import { type ConditionEvaluation, wouldProvide } from "../../autoconfigure/report.ts";
+import type { ConditionEvaluation } from "../../autoconfigure/report.ts";
+import { wouldProvide } from "../../autoconfigure/report-text.ts";
 import type { Findings } from "./findings.ts";
 import type { GraphFault, Rehearsed } from "./rehearsal.ts";
 

@@ -1,12 +1,11 @@
 import type { ApplicationOptions } from "../../application/application.ts";
 import { Launch } from "../../application/launch.ts";
-import { DEFINING_STEPS, RUN } from "../../application/run.ts";
+import { planOnly } from "../../application/plan-only.ts";
 import { ConditionsReport } from "../../autoconfigure/report.ts";
 import type { Key } from "../../beans/keys.ts";
 import type { Context } from "../../context/context.ts";
-import { DEFINITION_STEPS, refresh } from "../../context/refresh.ts";
 import type { BootError } from "../../diagnostics/boot-error.ts";
-import { analyzeFailure } from "../../diagnostics/failure-report.ts";
+import { analyzeFailure } from "../../diagnostics/failure-analysis.ts";
 import { packagedFiles } from "../../environment/config/app-files.ts";
 import type { Importer } from "../../environment/config/location-reader.ts";
 import { parseProperties } from "../../environment/config/properties-parser.ts";
@@ -16,6 +15,7 @@ import type { CollectedFiles } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
 import type { Findings } from "./findings.ts";
 import { faultsOf, isOpen, sortFaults } from "./settings.ts";
+import { envOf } from "./stand-in-bindings.ts";
 import type { WranglerConfig } from "./wrangler-config.ts";
 
 export interface GraphFault {
@@ -38,9 +38,6 @@ export interface Deployment {
   readonly files: CollectedFiles;
   readonly wrangler: WranglerConfig | undefined;
 }
-
-/** Not a plain object, so that it is no variable. */
-class StandInBinding {}
 
 /**
  * Takes a start as far as it goes without creating a bean. What stops it and may be there at run time is noted as
@@ -78,22 +75,19 @@ async function attempt(
     environmentPostProcessors: [],
     startupRecorder: undefined,
   };
-  const bindings = [...(wrangler?.bindings.keys() ?? [])].map((name) => [name, new StandInBinding()]);
   const faults: GraphFault[] = [];
   const launch = new Launch(
     application,
     { ...target.host(), files: undefined, hasPackage: undefined },
     {
       args,
-      env: { ...wrangler?.vars, ...Object.fromEntries(bindings) },
+      env: envOf(wrangler),
       onFault: (error, key) => void faults.push({ error, key }),
     },
   );
   launch.logging.divert(({ message }) => findings.warn(message));
   try {
-    for (const step of DEFINING_STEPS) await launch.steps.run(`run.${step}`, () => RUN[step](launch));
-    const { context } = launch;
-    await refresh(context, DEFINITION_STEPS);
+    const context = await planOnly(launch);
     return { context, faults, report: await context.get(ConditionsReport) };
   } catch (error) {
     return { error: analyzeFailure(error, launch.analyzers, launch.steps.activity) };

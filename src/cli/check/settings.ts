@@ -1,10 +1,11 @@
+import { warnOfUnknownKeys } from "../../context/bind-settings.ts";
 import type { Context } from "../../context/context.ts";
-import { warnOfUnknownKeys } from "../../context/properties.ts";
 import type { BootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { type BindFault, Binding, bindFailure } from "../../environment/binding/binder.ts";
+import { bind } from "../../environment/binding/binder.ts";
+import { type BindFault, Binding, bindFailure } from "../../environment/binding/binding.ts";
 import { noteIssues } from "../../environment/binding/validation.ts";
-import { variableName } from "../../environment/names.ts";
+import { canonicalPath, variableName } from "../../environment/names.ts";
 import type { Findings } from "./findings.ts";
 
 /** Binds every setting that the application declares. */
@@ -17,11 +18,12 @@ export async function checkSettings(context: Context, findings: Findings): Promi
     if (!binds) continue;
     warnOfUnknownKeys(context, binds);
     const binding = new Binding(environment);
-    const value = binds.setting.bind(binds.path, environment.sources, binding);
+    const path = canonicalPath(binds.key);
+    const value = bind(binds.setting, path, environment.sources, binding);
     // A schema can only judge a value that is complete.
     const issues = binding.faults.length ? undefined : (await binds.schema?.["~standard"].validate(value))?.issues;
-    if (issues) noteIssues(issues, binds.path, binds.setting, binding);
-    sortFaults(binding.faults, findings, dependent?.definition.name);
+    if (issues) noteIssues(issues, path, binds.setting, binding);
+    sortFaults(binding.faults, findings, binds.partial ? undefined : dependent?.definition.name);
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Context } from "../../context/context.ts";
 import { printable } from "../../diagnostics/text.ts";
 import { distance } from "../../environment/binding/unknown-keys.ts";
-import { joinName, type Path, relax, splitName } from "../../environment/names.ts";
+import { joinName, type Path, relaxPart, splitName } from "../../environment/names.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { type Schema, schemaOf } from "../config/schema.ts";
 import type { Findings } from "./findings.ts";
@@ -41,7 +41,7 @@ function follow(
   const takesMore = !!(schema.type ?? schema.anyOf ?? schema.additionalProperties) && position > 0;
   if (part === undefined) return corrected ? undefined : { path, corrected, hasKeysBelow: !takesMore };
   const children = Object.entries(properties);
-  const exact = children.find(([name]) => relax(name, position) === relax(part, position));
+  const exact = children.find(([name]) => relaxPart(name, position) === relaxPart(part, position));
   if (exact) return follow(exact[1], path, position + 1, corrected);
   if (corrected || takesMore) return undefined;
   return children
@@ -52,7 +52,7 @@ function follow(
 
 /** One letter added, dropped or changed, or two swapped. Short words are all near each other. */
 function isSlipFor(typed: string, known: string): boolean {
-  const lettersOf = (word: string): string => [...relax(word, 1)].sort().join("");
+  const lettersOf = (word: string): string => [...relaxPart(word)].sort().join("");
   const edits = distance(typed, known);
   return known.length > 3 && (edits === 1 || (edits === 2 && lettersOf(typed) === lettersOf(known)));
 }

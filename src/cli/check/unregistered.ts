@@ -1,6 +1,6 @@
 import { transformSync } from "esbuild";
+import { isDefinition } from "../../beans/definition.ts";
 import { FactoryPostProcessor } from "../../beans/post-processors.ts";
-import { isDefinition } from "../../beans/registry.ts";
 import { beanNameOf } from "../../decorators/classes.ts";
 import { printable } from "../../diagnostics/text.ts";
 import type { Inspection } from "../build/inspect.ts";

@@ -1,7 +1,6 @@
 import { dirname, join, relative, resolve } from "node:path";
 import type { Context } from "../../context/context.ts";
 import { BootError } from "../../diagnostics/boot-error.ts";
-import { requireFeatures } from "../../web/features/switches.ts";
 import { contextPathOf, WEB_SETTINGS } from "../../web/settings.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { hasPublicFolder } from "../build/public-folder.ts";
@@ -20,7 +19,6 @@ export function checkWeb(
   if (!context.definitions("honoDispatcher")[0]) return;
   try {
     contextPathOf(context.environment.bind("server", WEB_SETTINGS));
-    requireFeatures(context);
   } catch (error) {
     if (!(error instanceof BootError)) throw error;
     if (faultsOf(error)[0]) sortFaults(faultsOf(error), findings);

@@ -4,7 +4,7 @@ import { type ParseError, parse as parseJsonc, printParseErrorCode } from "jsonc
 import { parse as parseToml, TomlError } from "smol-toml";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { syntaxError } from "../../environment/config/syntax.ts";
-import { isPlainObject } from "../../environment/property-source.ts";
+import { isPlainObject } from "../../support/plain-object.ts";
 import { displayPath, readText } from "../project.ts";
 
 type Table = Readonly<Record<string, unknown>>;
@@ -24,15 +24,25 @@ export interface WranglerConfig {
   readonly consumedQueues: readonly string[];
   readonly compatibilityDate: string;
   readonly compatibilityFlags: readonly string[];
+  /** Whether Wrangler takes the build's modules as they are, instead of bundling them into one. */
+  readonly uploadsModules: boolean;
 }
 
 /** Tables whose entries give the binding's name as `name`, where all others say `binding`. */
 const NAMED_BY_NAME = ["durable_objects.bindings", "send_email", "ratelimits", "unsafe.bindings", "logfwdr.bindings"];
 
+export const MODULES_GLOB = "**/*.mjs";
+
 /** In Wrangler's order of preference. Wrangler runs its build command in the folder of its config. */
 export function findWranglerFile(root: string): string | undefined {
   const names = ["wrangler.json", "wrangler.jsonc", "wrangler.toml"];
   return [root, "."].flatMap((folder) => names.map((name) => resolve(folder, name))).find(existsSync);
+}
+
+/** The top level of a config, and then each of its environments. */
+export function readWranglerEnvironments(path: string): WranglerConfig[] {
+  const top = readWranglerConfig(path, undefined);
+  return [top, ...top.environments.map((environment) => readWranglerConfig(path, environment))];
 }
 
 export function readWranglerConfig(path: string, environment: string | undefined): WranglerConfig {
@@ -61,7 +71,16 @@ export function readWranglerConfig(path: string, environment: string | undefined
     consumedQueues: listAt(tableAt(own, "queues"), "consumers").map((consumer) => String((consumer as Table).queue)),
     compatibilityDate: String(inherited.compatibility_date ?? ""),
     compatibilityFlags: listAt(inherited, "compatibility_flags").map(String),
+    uploadsModules: uploadsModules(inherited),
   };
+}
+
+function uploadsModules(config: Table): boolean {
+  if (config.no_bundle !== true || config.find_additional_modules === false || config.base_dir !== undefined)
+    return false;
+  return (listAt(config, "rules") as Table[]).some(
+    (rule) => rule?.type === "ESModule" && listAt(rule, "globs").includes(MODULES_GLOB),
+  );
 }
 
 function parse(text: string, file: string): Table {

@@ -1,9 +1,10 @@
 import { stringify } from "smol-toml";
 import { EventHandler, type EventHandlerDefinition } from "../../application/platform-events.ts";
+import { findRequestScoped } from "../../beans/linker.ts";
 import type { Context } from "../../context/context.ts";
 import { bootError, type Failure } from "../../diagnostics/boot-error.ts";
 import { quote } from "../../diagnostics/text.ts";
-import type { WranglerConfig } from "./wrangler-config.ts";
+import { MODULES_GLOB, type WranglerConfig } from "./wrangler-config.ts";
 
 /** Something that the Wrangler config has to hold. */
 export interface WranglerNeed {
@@ -55,7 +56,7 @@ export function triggerNeeds(context: Context): WranglerNeed[] {
 
 /** `nodeModules` are those that the bundle imports. */
 export function flagNeeds(context: Context | undefined, nodeModules: readonly string[]): WranglerNeed[] {
-  const scoped = context?.requests.findUser();
+  const scoped = context && findRequestScoped(context.container);
   const module = nodeModules.find((name) => name !== "node:async_hooks") ?? nodeModules[0];
   if (!scoped && !module) return [];
   const flag = module && module !== "node:async_hooks" ? "nodejs_compat" : "nodejs_als";
@@ -79,16 +80,27 @@ export function unmet(need: WranglerNeed, config: WranglerConfig): ReturnType<ty
   const { file, environment } = config;
   const fragment = need.fragment(config);
   const placed = environment ? { env: { [environment]: fragment } } : fragment;
-  const lines = file.endsWith(".toml")
-    ? stringify(placed)
-    : JSON.stringify(placed, null, 2).slice(2, -2).replace(/^ {2}/gm, "");
   return bootError(
     "EB_WRANGLER_INCOMPLETE",
     `${need.description}, and ${file}${environment ? ` (environment ${environment})` : ""} lacks it.`,
     Object.keys(fragment).length
-      ? `Add to ${file}, merging with what is there:\n\n${lines.trim()}`
+      ? `Add to ${file}, merging with what is there:\n\n${linesFor(file, placed)}`
       : `Add that binding to ${file}.`,
   );
+}
+
+/** For a config that works, and that has Wrangler merge the build's modules into one. */
+export function fasterUpload({ file }: WranglerConfig): string {
+  const lines = file.endsWith(".toml")
+    ? `no_bundle = true\nrules = [{ type = "ESModule", globs = ["${MODULES_GLOB}"] }]`
+    : linesFor(file, { no_bundle: true, rules: [{ type: "ESModule", globs: [MODULES_GLOB] }] });
+  const advice = "The Worker starts faster if Wrangler uploads the build's modules as they are.";
+  return `${advice} Add at the top of ${file}:\n\n${lines}\n`;
+}
+
+function linesFor(file: string, fragment: Record<string, unknown>): string {
+  if (file.endsWith(".toml")) return stringify(fragment).trim();
+  return JSON.stringify(fragment, null, 2).slice(2, -2).replace(/^ {2}/gm, "").trim();
 }
 
 function nest(keys: readonly string[], value: unknown): Record<string, unknown> {

@@ -1,9 +1,11 @@
 import { join, resolve } from "node:path";
 import process from "node:process";
 import { gzipSync } from "node:zlib";
+import { printable } from "../../diagnostics/text.ts";
 import { compile } from "../build/compile.ts";
+import { describePlans } from "../build/plans/deployments.ts";
 import { copyPublicFolder } from "../build/public-folder.ts";
-import { writeOutput } from "../build/write-bundle.ts";
+import { type Bundle, writeBundle, writeOutput } from "../build/write-bundle.ts";
 import { command } from "../command.ts";
 import { configSchema, SCHEMA_FILE } from "../config/schema.ts";
 import { displayPath, requireProject } from "../project.ts";
@@ -27,22 +29,30 @@ export default command({
     const outDir = resolve(flags["out-dir"] ?? join(project.root, "dist", target.name));
 
     const options = { include, external, outDir, profile, env, appArguments };
-    const { findings, deployment, rehearsed, bundle } = await compile(project, target, options);
+    const { findings, deployment, rehearsed, plans, bundle } = await compile(project, target, options);
     const { inspection, files } = deployment;
-    const { entry, outputs } = bundle;
     const context = rehearsed?.context;
     findings.print();
     if (findings.failed && !flags.force) return 1;
 
-    for (const { path, contents } of outputs) writeOutput(path, contents);
+    writeBundle(bundle);
     if (target.name !== "workers") copyPublicFolder(project.root, outDir);
     for (const [name, text] of Object.entries((context && target.companions?.(context)) ?? {}))
       writeOutput(join(outDir, name), text);
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));
     const packaged = Object.keys(files.contents).filter((path) => files.contents[path] !== null);
     if (packaged.length) console.log(paint("dim", `Packaged ${packaged.join(", ")}`));
-    const size = `${kilobytes(entry.contents.length)}, ${kilobytes(gzipSync(entry.contents).length)} gzipped`;
-    console.log(`${paint("green", "Built")} ${displayPath(entry.path)} (${size})`);
+    console.log(paint("dim", printable(describePlans(plans))));
+    console.log(`${paint("green", "Built")} ${displayPath(bundle.entry.path)} (${sizeOf(bundle)})`);
     return 0;
   },
 });
+
+function sizeOf({ outputs, loadedAtStart }: Bundle): string {
+  const code = Buffer.concat(loadedAtStart.map(({ contents }) => contents));
+  const size = `${kilobytes(code.length)}, ${kilobytes(gzipSync(code).length)} gzipped`;
+  const later = outputs.filter((output) => output.path.endsWith(".mjs") && !loadedAtStart.includes(output));
+  if (later.length === 0) return size;
+  const bytes = later.reduce((sum, { contents }) => sum + contents.length, 0);
+  return `${size}; ${kilobytes(bytes)} more load when needed`;
+}

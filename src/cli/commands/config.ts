@@ -2,13 +2,15 @@ import { resolve } from "node:path";
 import process from "node:process";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
 import type { ApplicationOptions } from "../../application/application.ts";
-import { declaredBy, isConfiguration } from "../../autoconfigure/configuration.ts";
-import { isDefinition } from "../../beans/registry.ts";
+import { isConfiguration } from "../../autoconfigure/configuration.ts";
+import { declaredBy } from "../../autoconfigure/declared.ts";
+import { isDefinition } from "../../beans/definition.ts";
 import { messageOf } from "../../diagnostics/boot-error.ts";
 import { Logging } from "../../diagnostics/logging.ts";
 import { printable } from "../../diagnostics/text.ts";
 import { parseArguments } from "../../environment/arguments.ts";
-import type { BoundSetting } from "../../environment/binding/unknown-keys.ts";
+import type { BoundSetting } from "../../environment/binding/setting.ts";
+import { readLocation, resolveConfigFiles } from "../../environment/config/resolver.ts";
 import { canonicalPath } from "../../environment/names.ts";
 import type { PropertySource } from "../../environment/property-source.ts";
 import { findSecrets } from "../../environment/secrets.ts";
@@ -33,12 +35,11 @@ export default command({
     logging.divert(({ message }) => printWarning(printable(message)));
     const environment = createEnvironment(parseArguments(appArguments), process.env, application?.defaultProperties);
     const files = filesOnDisk(resolve(flags.root ?? "."));
-    const options = { variables: process.env, log: logging.logger("edgeboot") };
-    await files.loadConfig(environment, application?.additionalProfiles ?? [], options);
+    const options = { files, variables: process.env, log: logging.logger("edgeboot") };
+    await resolveConfigFiles(environment, application?.additionalProfiles ?? [], options);
     for (const source of declaredSources) {
-      const loaded =
-        typeof source === "string" ? await files.loadLocation?.(source, "a configuration", options) : [source];
-      for (const each of loaded ?? []) environment.addSource(each, { above: "declared" });
+      const loaded = typeof source === "string" ? await readLocation(source, "a configuration", options) : [source];
+      for (const each of loaded) environment.addSource(each, { above: "declared" });
     }
 
     const listing = !operands.length;

@@ -5,9 +5,8 @@ import process from "node:process";
 import { pathToFileURL } from "node:url";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
 import { Launch } from "../../application/launch.ts";
-import { DEFINING_STEPS, RUN } from "../../application/run.ts";
+import { planOnly } from "../../application/plan-only.ts";
 import type { Context } from "../../context/context.ts";
-import { DEFINITION_STEPS, refresh } from "../../context/refresh.ts";
 import { Resources } from "../../context/resources.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { parseArguments } from "../../environment/arguments.ts";
@@ -52,10 +51,8 @@ export default command({
     process.chdir(project.root);
     const launch = prepareLaunch(inspection, args, proxy?.env ?? process.env);
     try {
-      for (const step of DEFINING_STEPS) await RUN[step](launch);
       // The definitions only, so that no bean is created but the data source and what it injects.
-      await refresh(launch.context, DEFINITION_STEPS);
-      await applyMigrations(launch.context, !!dryRun);
+      await applyMigrations(await planOnly(launch), !!dryRun);
       return 0;
     } finally {
       await launch.context?.close();

@@ -1,7 +1,7 @@
 import { BootError, bootError } from "../../diagnostics/boot-error.ts";
 import { MASK, printable } from "../../diagnostics/text.ts";
 import type { StandardEnvironment } from "../../environment/environment.ts";
-import { type Path, relax, splitName } from "../../environment/names.ts";
+import { type Path, relaxPart, splitName } from "../../environment/names.ts";
 import type { Property } from "../../environment/property-source.ts";
 import type { Secrets } from "../../environment/secrets.ts";
 
@@ -29,7 +29,7 @@ export function configuredKeys(environment: StandardEnvironment): string[] {
   const sources = (["arguments", "json", "files", "declared"] as const).flatMap((tier) => environment.tier(tier));
   const keys = new Map<string, string>();
   for (const { key } of sources.flatMap((source) => source.properties).reverse())
-    keys.set(splitName(key).map(relax).join("."), key);
+    keys.set(splitName(key).map(relaxPart).join("."), key);
   return [...keys.values()].sort(new Intl.Collator("en", { numeric: true }).compare);
 }
 

@@ -1,11 +1,11 @@
 import { nodeHost } from "../../../adapters/node/host.ts";
-import { BOOT_SETTINGS, LOGGING_SETTINGS } from "../../application/main-settings.ts";
-import { declaredBy } from "../../autoconfigure/configuration.ts";
-import { isDefinition } from "../../beans/registry.ts";
-import type { Setting } from "../../environment/binding/binder.ts";
-import { setting } from "../../environment/binding/setting.ts";
-import { kebabCase, mapKey, type Path } from "../../environment/names.ts";
-import { WEB_SETTINGS } from "../../web/settings.ts";
+import { LOGGING_SETTINGS } from "../../application/planner/logging-settings.ts";
+import { BOOT_SETTINGS } from "../../application/planner/main-settings.ts";
+import { declaredBy } from "../../autoconfigure/declared.ts";
+import { isDefinition } from "../../beans/definition.ts";
+import type { BoundSetting, Setting } from "../../environment/binding/setting.ts";
+import { setting } from "../../environment/binding/settings.ts";
+import { canonicalPath, kebabCase, mapKey } from "../../environment/names.ts";
 import type { Inspection } from "../build/inspect.ts";
 
 export const SCHEMA_FILE = "dist/application.schema.json";
@@ -67,16 +67,15 @@ export function schemaOf({ declared }: Inspection): Schema {
   };
   // A server has the keys of every web feature, and one file serves all targets.
   const definitions = [...declared, ...declaredBy(nodeHost().starters ?? [])].filter(isDefinition);
-  const bound: { path: Path; setting: Setting }[] = [
-    { path: ["boot"], setting: BOOT_SETTINGS },
-    { path: ["boot"], setting: OTHER_BOOT_SETTINGS },
-    { path: ["logging"], setting: LOGGING_SETTINGS },
-    { path: ["server"], setting: WEB_SETTINGS },
+  const bound: BoundSetting[] = [
+    { key: "boot", setting: BOOT_SETTINGS },
+    { key: "boot", setting: OTHER_BOOT_SETTINGS },
+    { key: "logging", setting: LOGGING_SETTINGS },
     ...definitions.flatMap(({ binds }) => binds ?? []),
   ];
-  for (const { path, setting } of bound)
+  for (const { key, setting } of bound)
     describe(
-      path.reduce((parent, part) => childOf(parent, mapKey(part)), root),
+      canonicalPath(key).reduce((parent, part) => childOf(parent, mapKey(part)), root),
       setting,
     );
   childOf(root, "spring").$ref = "#/properties/boot";

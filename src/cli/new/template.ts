@@ -47,6 +47,10 @@ main = "dist/workers/index.mjs"
 compatibility_date = "2026-01-01"
 compatibility_flags = ["nodejs_compat"]
 
+# The build has bundled the code already, in modules that load only when they are needed.
+no_bundle = true
+rules = [{ type = "ESModule", globs = ["**/*.mjs"] }]
+
 [build]
 command = "npx edgeboot build --target workers"
 # Wrangler takes no patterns here, so name any other file that should cause a rebuild.

@@ -1,5 +1,5 @@
 import { workersHost } from "../../../adapters/workers/host.ts";
-import { findWranglerFile, readWranglerConfig } from "../check/wrangler-config.ts";
+import { findWranglerFile, readWranglerEnvironments } from "../check/wrangler-config.ts";
 import type { Target } from "./target.ts";
 
 export const workersTarget: Target = {
@@ -22,8 +22,7 @@ export const workersTarget: Target = {
 function isOnD1Alone(root: string): boolean {
   const file = findWranglerFile(root);
   if (!file) return false;
-  return [undefined, ...readWranglerConfig(file, undefined).environments].every((environment) => {
-    const { bindings } = readWranglerConfig(file, environment);
-    return bindings.get("DB") === "d1_databases" && ![...bindings.values()].includes("hyperdrive");
-  });
+  return readWranglerEnvironments(file).every(
+    ({ bindings }) => bindings.get("DB") === "d1_databases" && ![...bindings.values()].includes("hyperdrive"),
+  );
 }

@@ -1,14 +1,7 @@
-import { joinName, kebabCase, type Path, relax } from "../names.ts";
+import { canonicalPath, joinName, kebabCase, type Path, relaxPart } from "../names.ts";
 import type { Property, PropertySource } from "../property-source.ts";
-import type { Setting } from "./binder.ts";
-import type { StandardSchema } from "./validation.ts";
-
-/** A setting and the key that it is bound to. */
-export interface BoundSetting {
-  readonly path: Path;
-  readonly setting: Setting;
-  readonly schema?: StandardSchema;
-}
+import { isSingleValue } from "./conversion.ts";
+import type { BoundSetting, Setting } from "./setting.ts";
 
 export interface UnknownKey {
   readonly property: Property;
@@ -21,20 +14,23 @@ export function findUnknownKeys(
   bound: readonly BoundSetting[],
   sources: readonly PropertySource[],
 ): UnknownKey[] {
+  const root = canonicalPath(prefix.key);
+  const isRead = (path: Path): boolean =>
+    bound.some(({ key, setting }) => {
+      const start = canonicalPath(key);
+      return startsWith(path, start) && reads(setting, path.slice(start.length));
+    });
   return sources
-    .flatMap((source) => source.below(prefix.path))
-    .flatMap(([rest, property]) => {
-      const path = [...prefix.path, ...rest];
-      if (bound.some((other) => startsWith(path, other.path) && reads(other.setting, path.slice(other.path.length)))) {
-        return [];
-      }
+    .flatMap((source) => source.below(root))
+    .filter(([rest]) => !isRead([...root, ...rest]))
+    .map(([rest, property]) => {
       const corrected = correct(prefix.setting, rest);
-      return { property, suggestion: corrected && joinName([...prefix.path, ...corrected]) };
+      return { property, suggestion: corrected && joinName([...root, ...corrected]) };
     });
 }
 
 function startsWith(path: Path, prefix: Path): boolean {
-  return prefix.every((part, position) => relax(part, position) === relax(path[position] ?? "", position));
+  return prefix.every((part, position) => relaxPart(part, position) === relaxPart(path[position] ?? "", position));
 }
 
 function reads(setting: Setting, path: Path): boolean {
@@ -45,7 +41,7 @@ function reads(setting: Setting, path: Path): boolean {
   if (!item) return false;
   if (kind === "optional") return reads(item, path);
   return kind === "map"
-    ? !!item.convert || item.kind === "list" || reads(item, rest)
+    ? isSingleValue(item) || item.kind === "list" || reads(item, rest)
     : /^\[?\d+\]?$/.test(part) && reads(item, rest);
 }
 
@@ -64,7 +60,7 @@ function correct({ kind, item, shape }: Setting, path: Path): Path | undefined {
 
 /** Edits between two parts of a key, whatever their spelling. */
 export function distance(first: string, second: string): number {
-  const [a, b] = [relax(first, 1), relax(second, 1)];
+  const [a, b] = [relaxPart(first), relaxPart(second)];
   if (a === b) return 0;
   let row = Array.from({ length: a.length + 1 }, (_, index) => index);
   for (const letter of b) {

@@ -1,6 +1,7 @@
 import { MASK, maskUrlPassword } from "../../diagnostics/text.ts";
 import { joinName, kebabCase, type Path } from "../names.ts";
-import type { Binding, Setting } from "./binder.ts";
+import type { Binding } from "./binding.ts";
+import type { Setting } from "./setting.ts";
 
 export interface SchemaIssue {
   readonly message: string;
@@ -17,10 +18,7 @@ export interface StandardSchema<Output = unknown> {
   };
 }
 
-/**
- * Notes a schema's issues as faults of the keys that they are about.
- * @keptFor settings-schemas
- */
+/** Notes a schema's issues as faults of the keys that they are about. */
 export function noteIssues(issues: readonly SchemaIssue[], root: Path, setting: Setting, binding: Binding): void {
   const unconverted = new Set(binding.faults.map(({ key }) => key));
   // Some libraries quote the value in their message, and one from a placeholder may be another setting's secret.

@@ -10,10 +10,7 @@ import { mention, type Property, type PropertySource } from "../property-source.
 
 const ON_PROFILE = "boot.config.activate.on-profile";
 
-/**
- * Whether a document's conditions keep it out. One that names profiles stays out while `profiles` are undecided.
- * @keptFor conditional-documents
- */
+/** Whether a document's conditions keep it out. One that names profiles stays out while `profiles` are undecided. */
 export function isInactive(
   source: PropertySource,
   environment: StandardEnvironment,
@@ -34,10 +31,7 @@ function cloudPlatform(environment: StandardEnvironment): string {
   return environment.get("boot.main.cloud-platform")?.toLowerCase() ?? detected;
 }
 
-/**
- * Refuses keys that would choose profiles from a document that profiles have chosen.
- * @keptFor unchecked-keys
- */
+/** Refuses keys that would choose profiles from a document that profiles have chosen. */
 export function checkProfileKeys(source: PropertySource, profileSpecific: boolean): void {
   const refuse = ({ key, origin }: Property, problem: string, action: string): never => {
     throw bootError("EB_PROFILE_MISPLACED", printable(`${key} at ${origin} ${problem}.`), action, { key, origin });

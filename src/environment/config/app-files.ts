@@ -1,50 +1,13 @@
-import type { Logger } from "../../diagnostics/logging.ts";
-import type { MaybePromise } from "../../support/promises.ts";
-import type { StandardEnvironment } from "../environment.ts";
-import type { PropertySource } from "../property-source.ts";
-import type { Variables } from "../variables.ts";
-import { type FileSource, type PackagedContents, packagedSource } from "./file-source.ts";
-import { parseLocations } from "./location.ts";
-import { type Importer, LocationReader } from "./location-reader.ts";
-import { resolveConfigFiles } from "./resolver.ts";
+import type { FileSource, PackagedContents } from "./file-source.ts";
+import type { Importer } from "./location-reader.ts";
 
-export interface LoadOptions {
-  readonly variables: Variables;
-  readonly log: Logger;
-}
-
-/** An application's files. The resolver comes with them, so a bundle with no files has no resolver. */
+/** An application's files. */
 export interface AppFiles {
   readonly kind: "files";
   /** @internal Lowest precedence first. */
   readonly layers: readonly FileSource[];
-  /** @internal Loads the config files and decides the profiles. */
-  loadConfig(
-    environment: StandardEnvironment,
-    additionalProfiles: readonly string[],
-    options: LoadOptions,
-  ): MaybePromise<void>;
-  /** @internal The documents at one location, lowest precedence first. */
-  loadLocation?(location: string, origin: string, options: LoadOptions): Promise<PropertySource[]>;
-}
-
-export function appFiles(layers: readonly FileSource[], importers: Readonly<Record<string, Importer>>): AppFiles {
-  return {
-    kind: "files",
-    layers,
-    loadConfig: (environment, additionalProfiles, options) =>
-      resolveConfigFiles(environment, { ...options, layers, importers, additionalProfiles }),
-    async loadLocation(location, origin, options) {
-      const reader = new LocationReader({
-        ...options,
-        layers,
-        importers,
-        names: ["application"],
-        ignoreMissing: false,
-      });
-      return (await reader.read(parseLocations(location, origin), "", [])).map(({ source }) => source);
-    },
-  };
+  /** @internal What reads the locations that are no files, by their prefix. */
+  readonly importers: Readonly<Record<string, Importer>>;
 }
 
 /**
@@ -57,5 +20,30 @@ export function packagedFiles(
   contents: PackagedContents,
   importers: Readonly<Record<string, Importer>> = {},
 ): AppFiles {
-  return appFiles([packagedSource(contents)], importers);
+  return { kind: "files", layers: [packagedSource(contents)], importers };
+}
+
+/** @deprecated It is `packagedFiles` with no importers. */
+export function defaultFiles(contents: PackagedContents): AppFiles {
+  return packagedFiles(contents);
+}
+
+function packagedSource(contents: PackagedContents): FileSource {
+  const files = new Map(Object.entries(contents));
+  return {
+    packaged: true,
+    documents(path) {
+      const content = files.get(path);
+      return Array.isArray(content) ? content : undefined;
+    },
+    text(path) {
+      const content = files.get(path);
+      return typeof content === "string" ? content : undefined;
+    },
+    list(folder) {
+      const inside = [...files.keys()].filter((path) => path.startsWith(folder));
+      const names = inside.map((path) => path.slice(folder.length).replace(/\/.*/s, "/"));
+      return names.length > 0 || folder === "" ? [...new Set(names)] : undefined;
+    },
+  };
 }

@@ -1,6 +1,4 @@
-import type { Logger } from "../../diagnostics/logging.ts";
 import type { MaybePromise } from "../../support/promises.ts";
-import { IndexedSource, type PropertySource } from "../property-source.ts";
 
 export type ConfigFormat = "yaml" | "properties";
 
@@ -26,43 +24,6 @@ export interface FileSource {
 
 /** By path: a config file's parsed documents, another file's text, or `null` for one that merely exists. */
 export type PackagedContents = Readonly<Record<string, readonly ConfigDocument[] | string | null>>;
-
-export function packagedSource(contents: PackagedContents): FileSource {
-  const files = new Map(Object.entries(contents));
-  return {
-    packaged: true,
-    documents(path) {
-      const content = files.get(path);
-      return Array.isArray(content) ? content : undefined;
-    },
-    text(path) {
-      const content = files.get(path);
-      return typeof content === "string" ? content : undefined;
-    },
-    list(folder) {
-      const inside = [...files.keys()].filter((path) => path.startsWith(folder));
-      const names = inside.map((path) => path.slice(folder.length).replace(/\/.*/s, "/"));
-      return names.length || !folder ? [...new Set(names)] : undefined;
-    },
-  };
-}
-
-export function documentSources(
-  documents: readonly ConfigDocument[],
-  file: string,
-  remark = "",
-  log?: Logger,
-): PropertySource[] {
-  return documents.map((document, index) => {
-    const lines = new Map<string, number>();
-    const properties = document.map(([key, value, line, column]) => {
-      if (lines.has(key)) log?.warn(`${file}:${line}: duplicate key ${key} replaces the one on line ${lines.get(key)}`);
-      lines.set(key, line);
-      return { key, value, origin: `${file}:${line}:${column}${remark}` };
-    });
-    return new IndexedSource(file + (documents[1] ? ` (document ${index + 1})` : "") + remark, properties);
-  });
-}
 
 export function folderOf(path: string): string {
   return path.slice(0, path.lastIndexOf("/") + 1);

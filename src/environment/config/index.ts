@@ -1,5 +1,4 @@
-export { type AppFiles, packagedFiles } from "./app-files.ts";
-export { defaultFiles } from "./default-files.ts";
+export { type AppFiles, defaultFiles, packagedFiles } from "./app-files.ts";
 export type { PackagedContents } from "./file-source.ts";
 export { parseProperties } from "./properties-parser.ts";
 export { variableImporter } from "./variable-importer.ts";

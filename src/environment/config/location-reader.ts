@@ -1,9 +1,20 @@
 import type { Logger } from "../../diagnostics/logging.ts";
+import { quote } from "../../diagnostics/text.ts";
 import type { MaybePromise } from "../../support/promises.ts";
 import type { PropertySource } from "../property-source.ts";
 import type { Variables } from "../variables.ts";
-import { documentSources, type FileSource, folderOf } from "./file-source.ts";
-import { type Candidate, candidatesOf, foldersOf, isFolder, type Location, locationError, pathOf } from "./location.ts";
+import { documentSources } from "./documents.ts";
+import { type FileSource, folderOf, isAbsolute } from "./file-source.ts";
+import {
+  type Candidate,
+  candidatesOf,
+  foldersOf,
+  isFolder,
+  isGivenAtStart,
+  type Location,
+  locationError,
+  pathOf,
+} from "./location.ts";
 
 /** Reads a location that is not a file, such as `env:NAME`. Returns nothing if it does not exist. */
 export type Importer = (
@@ -39,6 +50,10 @@ export class LocationReader {
     this.#options = options;
   }
 
+  get hasFoundFile(): boolean {
+    return [...this.#seen.values()].includes(true);
+  }
+
   /** The documents of a group of locations that were not read before, lowest precedence first. */
   async read(group: readonly Location[], folder: string, profiles: readonly string[]): Promise<LoadedDocument[]> {
     const { layers, names, ignoreMissing } = this.#options;
@@ -52,7 +67,7 @@ export class LocationReader {
         .flatMap((location) => {
           const path = pathOf(location, folder);
           const folders = foldersOf(location, path, layer);
-          if (isFolder(path) && folders.length) found.add(location);
+          if (isFolder(path) && folders.length > 0) found.add(location);
           return candidatesOf(location, path, folders, names).map((candidate) => ({ location, candidate }));
         });
       for (const profile of [undefined, ...profiles]) {
@@ -63,14 +78,16 @@ export class LocationReader {
     }
     for (const location of group) {
       if (!files.includes(location) && (await this.#import(location, documents))) found.add(location);
-      if (!found.has(location) && !location.optional && !ignoreMissing) throw this.#notFound(location);
+      if (found.has(location)) continue;
+      if (!location.optional && !ignoreMissing) throw this.#notFound(location);
+      if (files.includes(location)) this.#warnIfUnpackaged(location);
     }
     return documents;
   }
 
   async #readFile(layer: FileSource, candidate: Candidate, profile: string | undefined, into: LoadedDocument[]) {
     const path = candidate.stem + (profile ? `-${profile}` : "") + candidate.extension;
-    const remark = layer.packaged && this.#options.layers[1] ? " (packaged)" : "";
+    const remark = layer.packaged && this.#options.layers.length > 1 ? " (packaged)" : "";
     const id = path + remark;
     if (this.#seen.has(id)) return this.#seen.get(id);
     const documents = await layer.documents(path, candidate.format);
@@ -103,6 +120,15 @@ export class LocationReader {
           ? ["needs a file system, which this target lacks", "Put optional: before it, and use variables here."]
           : ["has an unknown prefix", "Use file:, classpath:, env: or configtree:."];
     throw locationError("EB_CONFIG_UNSUPPORTED", location, problem, action);
+  }
+
+  /** The project may have the file, and the build had no way to know that it would be asked for. */
+  #warnIfUnpackaged({ text, origin, path }: Location): void {
+    const { layers, log } = this.#options;
+    if (!isGivenAtStart(origin) || isAbsolute(path) || !layers.every((layer) => layer.packaged)) return;
+    log.warn(
+      `${origin} names ${quote(text)}, which is not in this bundle. To package it, use edgeboot build --include.`,
+    );
   }
 
   #notFound(location: Location): Error {

@@ -22,7 +22,13 @@ export interface Candidate {
   readonly format: ConfigFormat;
 }
 
+export const DEFAULT_NAME = "application";
 export const DEFAULT_LOCATION = "optional:file:./;optional:file:./config/;optional:file:./config/*/";
+
+/** Whether a value of this origin comes from outside the application, where no build could follow it. */
+export function isGivenAtStart(origin: string): boolean {
+  return origin.startsWith("variable ") || origin.startsWith("argument ");
+}
 
 /** Locations that `;` joins rank as one group. */
 export function parseLocations(group: string, origin: string): Location[] {

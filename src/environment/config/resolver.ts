@@ -1,15 +1,23 @@
+import { bootError } from "../../diagnostics/boot-error.ts";
+import type { Logger } from "../../diagnostics/logging.ts";
+import { printable, quote } from "../../diagnostics/text.ts";
 import { bindOrThrow } from "../binding/binder.ts";
 import { list } from "../binding/collections.ts";
 import { oneOf, string } from "../binding/scalars.ts";
 import type { StandardEnvironment } from "../environment.ts";
 import { activateProfiles } from "../profiles.ts";
 import { mention, type PropertySource } from "../property-source.ts";
+import type { Variables } from "../variables.ts";
 import { checkProfileKeys, isInactive } from "./activation.ts";
-import { DEFAULT_LOCATION, type Location, parseLocations } from "./location.ts";
+import type { AppFiles } from "./app-files.ts";
+import { DEFAULT_LOCATION, DEFAULT_NAME, isGivenAtStart, type Location, parseLocations } from "./location.ts";
 import { type LoadedDocument, LocationReader, type ReaderOptions } from "./location-reader.ts";
 
-export interface ResolveOptions extends Omit<ReaderOptions, "names" | "ignoreMissing"> {
-  readonly additionalProfiles: readonly string[];
+export interface LoadOptions {
+  /** Without any, only the profiles are decided. */
+  readonly files: AppFiles | undefined;
+  readonly variables: Variables;
+  readonly log: Logger;
 }
 
 /** A document, or a location to start from, with what it imports. Children outrank their parent, first one highest. */
@@ -26,10 +34,14 @@ interface ImportNode {
  * Loads the config files into `environment` in Spring's two passes: first all that needs no profile, from which the
  * profiles are decided, then the rest.
  */
-export async function resolveConfigFiles(environment: StandardEnvironment, options: ResolveOptions): Promise<void> {
+export async function resolveConfigFiles(
+  environment: StandardEnvironment,
+  additionalProfiles: readonly string[],
+  options: LoadOptions,
+): Promise<void> {
   const reader = new LocationReader({
-    ...options,
-    names: environment.bind("boot.config.name", list(string(), ["application"])),
+    ...readerOptions(options),
+    names: environment.bind("boot.config.name", list(string(), [DEFAULT_NAME])),
     ignoreMissing: environment.bind("boot.config.on-not-found", oneOf(["fail", "ignore"], "fail")) === "ignore",
   });
   const roots = startingPoints(environment).map((start): ImportNode => ({ start, early: [], late: [] }));
@@ -70,10 +82,33 @@ export async function resolveConfigFiles(environment: StandardEnvironment, optio
 
   for (const root of roots) await visit(root);
   publish();
-  activateProfiles(environment, options.additionalProfiles);
+  activateProfiles(environment, additionalProfiles);
   profiles = environment.acceptedProfiles;
   for (const root of roots) await visit(root);
   publish();
+  if (!reader.hasFoundFile) refuseUnpackagedName(environment, options.files);
+}
+
+/** The documents at a location that a configuration names, lowest precedence first. */
+export async function readLocation(location: string, origin: string, options: LoadOptions): Promise<PropertySource[]> {
+  const reader = new LocationReader({ ...readerOptions(options), names: [DEFAULT_NAME], ignoreMissing: false });
+  return (await reader.read(parseLocations(location, origin), "", [])).map(({ source }) => source);
+}
+
+function readerOptions({ files, variables, log }: LoadOptions): Omit<ReaderOptions, "names" | "ignoreMissing"> {
+  return { layers: files?.layers ?? [], importers: files?.importers ?? {}, variables, log };
+}
+
+/** On a disk the file might have been there, so a bundle must not start with no configuration instead. */
+function refuseUnpackagedName(environment: StandardEnvironment, files: AppFiles | undefined): void {
+  const name = environment.property("boot.config.name");
+  if (!name || name.value === DEFAULT_NAME || !isGivenAtStart(name.origin)) return;
+  if (!files?.layers.every((layer) => layer.packaged)) return;
+  throw bootError(
+    "EB_CONFIG_UNSUPPORTED",
+    `No file named ${quote(name.value)}, as ${printable(name.origin)} asks, is in this bundle.`,
+    "Package it with edgeboot build --include.",
+  );
 }
 
 /** A profile variant moves up the tree, so that `extra-qa` outranks `application-qa` as it does in Spring. */
@@ -90,7 +125,7 @@ function startingPoints(environment: StandardEnvironment): Location[][] {
   return [
     ...given("import"),
     ...given("additional-location"),
-    ...(locations.length ? locations : [parseLocations(DEFAULT_LOCATION, "the default")]),
+    ...(locations.length > 0 ? locations : [parseLocations(DEFAULT_LOCATION, "the default")]),
   ];
 }
 

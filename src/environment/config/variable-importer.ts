@@ -1,5 +1,6 @@
 import type { MaybePromise } from "../../support/promises.ts";
-import { type ConfigDocument, type ConfigFormat, documentSources } from "./file-source.ts";
+import { documentSources } from "./documents.ts";
+import type { ConfigDocument, ConfigFormat } from "./file-source.ts";
 import { formatOf, locationError } from "./location.ts";
 import type { Importer } from "./location-reader.ts";
 

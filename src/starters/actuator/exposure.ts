@@ -17,6 +17,7 @@ const KEY = "management.endpoints.web";
 export function onExposed(endpoints: readonly EndpointDefinition[]): Condition {
   const ids = endpoints.map(({ id }) => id);
   return condition("onExposed", {
+    inputs: ids,
     evaluate({ environment }) {
       const exposure = environment.bind(`${KEY}.exposure`, EXPOSURE);
       const exposed = ids.filter((id) => isChosen(id, exposure));

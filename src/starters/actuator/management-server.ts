@@ -6,6 +6,7 @@ import { managementSettings, PORT } from "./settings.ts";
 const KEY = "management.server.port";
 
 const onOwnPort = condition("onManagementPort", {
+  inputs: [],
   evaluate({ environment, platform, webApplicationType }) {
     if (webApplicationType !== "server") return { matched: false, reason: "the platform owns the socket" };
     const port = environment.bind(KEY, PORT);

@@ -16,6 +16,7 @@ const enabled = setting.boolean(true);
 const settings = properties(PREFIX, { enabled, binding });
 
 const onDataset = condition("onDataset", {
+  inputs: [],
   evaluate(context) {
     const { environment } = context;
     if (!environment.bind(`${PREFIX}.enabled`, enabled))

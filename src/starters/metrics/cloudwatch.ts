@@ -18,6 +18,7 @@ const enabled = setting.optional(setting.boolean());
 const settings = properties(PREFIX, { enabled, namespace: setting.optional(setting.string()) });
 
 const onEnabled = condition("onCloudWatch", {
+  inputs: [],
   evaluate({ environment, platform }) {
     const stated = environment.bind(`${PREFIX}.enabled`, enabled);
     return stated === undefined

@@ -1,4 +1,4 @@
-import { findFirst, type Setting } from "../../environment/binding/binder.ts";
+import type { Setting } from "../../environment/binding/setting.ts";
 
 /** Text of a certain form. What `parse` gives nothing for is refused at the start, with its origin. */
 export function checked(
@@ -7,19 +7,7 @@ export function checked(
   action: string,
   fallback?: string,
 ): Setting<string> {
-  const convert: Setting<string>["convert"] = (property, binding) =>
-    parse(property.value) ?? binding.refuse(property, problem, action);
-  return {
-    kind: "string",
-    fallback,
-    convert,
-    bind(path, sources, binding) {
-      const found = findFirst(path, sources);
-      if (!found) return fallback ?? binding.missing(path);
-      const property = binding.expand(path, found, false);
-      return property && convert(property, binding);
-    },
-  };
+  return { kind: "string", fallback, form: { parse, problem, action } };
 }
 
 /** A header's value. Line breaks, which a long one has in YAML, become spaces. */

@@ -39,10 +39,16 @@ export function feature<const I extends readonly Injectable[]>(
   return autoConfiguration(name, { conditions: [onWebApplication(), condition], beans: [filter] });
 }
 
+/** For static files where the build found no `public/`, so that a key can still ask for them. */
+export function onlyIfSwitchedOn(starter: AutoConfiguration): AutoConfiguration {
+  return { ...starter, conditions: [onWebApplication(), onFeature(starter.name as FeatureName)] };
+}
+
 export function onFeature(name: FeatureName): Condition {
   const key = FEATURE_KEYS[name];
   return {
     name: "onProperty",
+    inputs: [key],
     evaluate({ environment }) {
       const property = switchOf(environment, key);
       const reason = property ? `${property.key} is set in ${property.origin}` : `server.${key} is off or not set`;
@@ -54,6 +60,7 @@ export function onFeature(name: FeatureName): Condition {
 /** The folder is what switches static files on, so only a key can switch them off. */
 export const onStaticFiles: Condition = {
   name: "onProperty",
+  inputs: [],
   evaluate({ environment }) {
     const matched = !environment.get("server.static.enabled") || !!switchOf(environment, FEATURE_KEYS.staticFiles);
     return { matched, reason: `server.static.enabled is ${matched ? "not " : ""}false` };

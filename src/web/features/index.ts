@@ -7,7 +7,7 @@ import { multipartLimits } from "./multipart-limits.ts";
 import { secureHeaders } from "./secure-headers.ts";
 import { serverHeader } from "./server-header.ts";
 
-/** For a host where bytes matter little. Static files are not among them, since each platform has its own. */
+/** Every host has these. Static files are not among them, since each platform has its own. */
 export const WEB_FEATURES: readonly AutoConfiguration[] = [
   accessLog,
   compression,

@@ -1,5 +1,3 @@
-import type { Context } from "../../context/context.ts";
-import { bootError } from "../../diagnostics/boot-error.ts";
 import type { Environment } from "../../environment/environment.ts";
 import type { Property } from "../../environment/property-source.ts";
 
@@ -24,17 +22,4 @@ export function switchOf(environment: Environment, key: string): Property | unde
   const own = environment.property(`server.${key}.enabled`) ?? environment.property(`server.${key}`);
   if (own) return OFF.test(own.value) ? undefined : own;
   return environment.sources.flatMap((source) => source.below(["server", key]))[0]?.[1];
-}
-
-/** A variable can ask for a feature that the build saw no reason to bundle. */
-export function requireFeatures(context: Context): void {
-  for (const [name, key] of Object.entries(FEATURE_KEYS)) {
-    const property = switchOf(context.environment, key);
-    if (!property || context.definitions(`${name}Filter`)[0]) continue;
-    throw bootError(
-      "EB_FEATURE_MISSING",
-      `${property.key} (${property.origin}) needs the starter ${name}, which is not in this application.`,
-      `List it in starters, or mention server.${key} in application.yml and build again.`,
-    );
-  }
 }

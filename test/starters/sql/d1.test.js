@@ -66,7 +66,7 @@ function projectWith(files) {
 test("the Drizzle bean of the docs runs after the migrations, in a Worker with no pg and no Node", async () => {
   const docs = readFileSync(join(REPOSITORY, "docs/sql.md"), "utf8");
   const root = projectWith({
-    "src/orm.ts": /### Drizzle.*?```ts(.*?)```/s.exec(docs)[1],
+    "src/orm.ts": /## Drizzle.*?```ts(.*?)```/s.exec(docs)[1],
     "src/app.ts": `
       import { application } from "edgeboot";
       import { sql } from "edgeboot/sql";

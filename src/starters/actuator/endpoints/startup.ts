@@ -12,9 +12,9 @@ const NOT_RECORDED =
 /** GET leaves the steps, and POST takes them. */
 export const startupEndpoint = endpoint("startup", {
   inject: [Introspection, Platform],
-  read: (_, { startupRecorder }, { name }) => describe(startupRecorder, name === "workers"),
-  write(_, { startupRecorder }, { name }) {
-    const described = describe(startupRecorder, name === "workers");
+  read: (_, { startupRecorder, plan }, { name }) => ({ plan, ...describe(startupRecorder, name === "workers") }),
+  write(_, { startupRecorder, plan }, { name }) {
+    const described = { plan, ...describe(startupRecorder, name === "workers") };
     if (startupRecorder instanceof Timeline) startupRecorder.steps = startupRecorder.steps.filter(isOpen);
     return described;
   },

@@ -1,11 +1,9 @@
-import type { WebApplicationType } from "../beans/condition.ts";
-import type { ApplicationArguments } from "../context/application-context.ts";
-import { LOG_LEVELS, type Logging } from "../diagnostics/logging.ts";
-import { map, object, optional } from "../environment/binding/collections.ts";
-import { boolean, duration, oneOf, string } from "../environment/binding/scalars.ts";
-import type { StandardEnvironment } from "../environment/environment.ts";
-
-export const DEFAULT_STARTUP_TIMEOUT = 10_000;
+import type { WebApplicationType } from "../../beans/condition.ts";
+import type { ApplicationArguments } from "../../context/application-context.ts";
+import { object, optional } from "../../environment/binding/collections.ts";
+import { boolean, duration, oneOf, string } from "../../environment/binding/scalars.ts";
+import type { StandardEnvironment } from "../../environment/environment.ts";
+import type { MainSettings } from "../plan/stored-plan.ts";
 
 /** The keys below `boot` that steer the run itself. */
 export const BOOT_SETTINGS = object({
@@ -21,22 +19,6 @@ export const BOOT_SETTINGS = object({
   }),
   lifecycle: object({ timeoutPerShutdownPhase: duration(30_000) }),
 });
-
-export const LOGGING_SETTINGS = object({
-  level: map(oneOf([...LOG_LEVELS, "fatal", "false"]), {}),
-  format: optional(oneOf(["text", "json"])),
-});
-
-export interface MainSettings {
-  readonly name: string | undefined;
-  readonly webApplicationType: WebApplicationType;
-  readonly bannerMode: "console" | "log" | "off";
-  readonly debug: boolean;
-  readonly lazyInitialization: boolean;
-  readonly allowBeanDefinitionOverriding: boolean;
-  readonly logStartupInfo: boolean;
-  readonly shutdownTimeout: number;
-}
 
 export function bindMainSettings(
   environment: StandardEnvironment,
@@ -61,15 +43,4 @@ export function bindMainSettings(
 /** It is read apart from the rest, and early, so that it also covers the environment post-processors. */
 export function bindStartupTimeout(environment: StandardEnvironment): number | undefined {
   return environment.bind("boot.main.startup-timeout", optional(duration()));
-}
-
-export function configureLogging(logging: Logging, environment: StandardEnvironment): void {
-  if (!environment.mentions("logging")) return;
-  const { level, format } = environment.bind("logging", LOGGING_SETTINGS);
-  // Spring's files may say `fatal`, and `false` where YAML 1.1 read `off` as a boolean.
-  const levels = Object.entries(level).map(([name, at]) => [
-    name,
-    at === "fatal" ? "error" : at === "false" ? "off" : at,
-  ]);
-  logging.configure(Object.fromEntries(levels), format);
 }

@@ -1,15 +1,9 @@
-import { mkdirSync, readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
-import { gzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
-import { edgebootApp } from "../../bench/apps.js";
-import { build, folderWith, REPOSITORY } from "../support/project.js";
-import { startWorker } from "../support/workerd.js";
-
-/** For the benchmark's application. Lower it when a change makes room. */
-const BUDGET_KILOBYTES = 30.7;
+import { describe, test } from "vitest";
+import { build } from "../support/project.js";
+import { IN_MODULES, startWorker } from "../support/workerd.js";
 
 const appWith = (options, preamble = "") => ({
+  "wrangler.toml": IN_MODULES,
   "src/app.ts": `import * as boot from "edgeboot"; import { routes } from "edgeboot/web"; import { Hono } from "hono";
     const trace = []; const note = (what) => () => void trace.push(what);
     const api = routes("api", { create: () => new Hono().get("/", (c) => c.json(trace)) });
@@ -17,7 +11,7 @@ const appWith = (options, preamble = "") => ({
     export default boot.application({ name: "app", ${options} });`,
 });
 
-describe.concurrent("what the build trims", () => {
+describe.concurrent("what a planned start loads only when it is needed", () => {
   test.for([
     ["a runner", `beans: [api, boot.runner("x", { run: note("ran") })]`],
     [
@@ -39,7 +33,7 @@ describe.concurrent("what the build trims", () => {
       "a runner that an initializer adds",
       `beans: [api], initializers: [{ name: "i", initialize: (_, add) => add(boot.runner("x", { run: note("ran") })) }]`,
     ],
-  ])("comes back for %s", async ([, options], { expect }) => {
+  ])("it runs %s", async ([, options], { expect }) => {
     await using worker = await startWorker(await build(appWith(options), "workers"));
     expect(await worker.json("/")).toEqual(["ran"]);
   });
@@ -99,7 +93,10 @@ describe.concurrent("what the build trims", () => {
     ],
   ])("is there for %s", async ([, options, expected], { expect }) => {
     const source = appWith(options)["src/app.ts"].replace("export default", "const declared =");
-    const files = { "src/app.ts": `${source} const app = () => declared; export default declared;` };
+    const files = {
+      "wrangler.toml": IN_MODULES,
+      "src/app.ts": `${source} const app = () => declared; export default declared;`,
+    };
     await using worker = await startWorker(await build(files, "workers"));
     expect(await worker.json("/")).toEqual(expected);
   });
@@ -124,10 +121,10 @@ describe.concurrent("what the build trims", () => {
     const bindings = { BOOT_AUTOCONFIGURE_EXCLUDE: "web" };
     await using worker = await startWorker(await build(appWith("beans: [api]"), "workers"), { bindings });
     expect((await worker.fetch("/")).status).toBe(503);
-    await expect.poll(() => worker.logs.join()).toMatch(/EB_BEAN_MISSING.*"dispatcher".*boot.autoconfigure/s);
+    await expect.poll(() => worker.logs.join()).toMatch(/EB_BEAN_MISSING.*"dispatcher".*"web".*it is excluded/s);
   });
 
-  test("the graph check stays where a variable can bring a bean in", async ({ expect }) => {
+  test("a bean that a variable brings in has its graph checked", async ({ expect }) => {
     const egg = `boot.bean("egg", { provides: [Egg], conditions: [boot.onProperty("eggs")], inject: [boot.bean("hen", { inject: [Egg], create() {} })], create() {} })`;
     await using worker = await startWorker(
       await build(appWith(`beans: [api, ${egg}]`, `const Egg = boot.token("egg");`), "workers"),
@@ -135,26 +132,6 @@ describe.concurrent("what the build trims", () => {
     );
     expect((await worker.fetch("/")).status).toBe(503);
     await expect.poll(() => worker.logs.join()).toContain("EB_BEAN_CYCLE");
-  });
-
-  test.for([
-    ["a matched condition that may turn", `boot.bean("fake", { conditions: [boot.onProfile("!prod")], create() {} })`],
-    [
-      "a composite condition that also reads beans",
-      `boot.bean("fake", { conditions: [boot.allOf(boot.onMissingBean("x"), boot.onProfile("!prod"))], create() {} })`,
-    ],
-    ["a starter that a variable can exclude", `boot.autoConfiguration("extra", { beans: [] })`],
-    ["a primary bean", `boot.bean("first", { primary: true, create() {} })`],
-    ...[
-      "process.env.TRACE",
-      "globalThis.process?.env.TRACE",
-      `process["env"].TRACE`,
-      "(({ env }) => env.TRACE)(process)",
-      `typeof WebSocketPair !== "undefined"`,
-    ].map((test) => [`declarations that depend on ${test}`, `...(${test} ? [api] : [])`]),
-  ])("it stays for %s", async ([, beans], { expect }) => {
-    const bundle = readFileSync(await build(appWith(`beans: [api, ${beans}]`), "workers"), "utf8");
-    expect(bundle).toMatch(/EB_SCOPE_MISMATCH/);
   });
 
   test("a post-processor and an initializer that only the runtime lists are run", async ({ expect }) => {
@@ -166,7 +143,7 @@ describe.concurrent("what the build trims", () => {
     expect(await worker.json("/")).toEqual(["processed", "initialized"]);
   });
 
-  test("warnings of unknown keys stay where a file has one", async ({ expect }) => {
+  test("an unknown key in a file is warned of", async ({ expect }) => {
     const files = {
       ...appWith(`beans: [api, boot.properties("shop", { title: boot.setting.string("") })]`),
       "application-qa.yml": "shop.titel: x",
@@ -174,51 +151,5 @@ describe.concurrent("what the build trims", () => {
     await using worker = await startWorker(await build(files, "workers"), { bindings: { BOOT_PROFILES_ACTIVE: "qa" } });
     await worker.fetch("/");
     await expect.poll(() => worker.logs.join()).toContain("Did you mean shop.title?");
-  });
-});
-
-test.for([
-  ["hono", true],
-  ["hono4", false],
-])("whether routes of %s get the prefix router: %s", async ([name, expected]) => {
-  const root = folderWith(appWith("beans: [api]"));
-  mkdirSync(join(root, "node_modules"));
-  symlinkSync(join(REPOSITORY, "node_modules", name), join(root, "node_modules/hono"), "junction");
-  expect(readFileSync(await build(root, "workers"), "utf8").includes("PrefixRouter")).toBe(expected);
-});
-
-test("every reason that a function is kept for exists", () => {
-  const sources = ["src", "adapters"]
-    .flatMap((folder) =>
-      readdirSync(join(REPOSITORY, folder), { recursive: true }).map((name) => join(REPOSITORY, folder, name)),
-    )
-    .filter((path) => path.endsWith(".ts") && !path.endsWith("trim.ts"))
-    .map((path) => readFileSync(path, "utf8"))
-    .join("\n");
-  const reasons = new Set(
-    [...sources.matchAll(/\* @keptFor ([\w., -]+?)\s*\*\//g)].flatMap(([, list]) => list.split(", ")),
-  );
-  expect(reasons.size).toBeGreaterThan(5);
-  expect(reasons).toContain(".publish");
-  const facts = readFileSync(join(REPOSITORY, "src/cli/build/uncertainties.ts"), "utf8");
-  const exists = (name) =>
-    name[0] === "."
-      ? new RegExp(`^ {2}(async )?${name.slice(1)}[(<]`, "m").test(sources)
-      : new RegExp(`export (const|function) ${name}\\b`).test(sources) ||
-        new RegExp(`^ {4}"?${name}"?:`, "m").test(facts);
-  expect([...reasons].filter((name) => !exists(name))).toEqual([]);
-});
-
-describe("the size of a bundle", () => {
-  const bundleOf = async (extra) => readFileSync(await build(edgebootApp(50, extra), "workers"));
-
-  test("stays within the budget, and a starter that is imported but not listed adds nothing", async () => {
-    const starters = ["actuator", "openapi", "sql", "cache", "scheduling", "messaging"];
-    const imports = starters
-      .map((name) => `import { ${name} } from "edgeboot/${name}"; export const _${name} = ${name};`)
-      .join("\n");
-    const [plain, importing] = await Promise.all([bundleOf(), bundleOf({ imports })]);
-    expect(gzipSync(plain).length / 1024).toBeLessThan(BUDGET_KILOBYTES);
-    expect(importing.length).toBe(plain.length);
   });
 });

@@ -1,0 +1,42 @@
+import type { ApplicationOptions } from "../application.ts";
+import type { Host } from "../host.ts";
+import { answersTo, type Given } from "./answers.ts";
+import { Outline } from "./outline.ts";
+import type { StoredPlan } from "./stored-plan.ts";
+
+/** A stored plan that fits a start. */
+export interface ChosenPlan extends StoredPlan {
+  readonly deployment: string;
+  /** What its numbers stand for. */
+  readonly declared: Outline;
+}
+
+const outlines = new WeakMap<ApplicationOptions, Outline>();
+
+/** Nothing for an application with no plans, or with declarations that JSON cannot describe. It does no I/O. */
+export function outlineOf(application: ApplicationOptions, host: Host): Outline | undefined {
+  try {
+    if (application.plans?.stored.length && !outlines.has(application)) {
+      outlines.set(application, new Outline(application, host));
+    }
+    return outlines.get(application);
+  } catch {
+    return undefined;
+  }
+}
+
+export function choosePlan(
+  application: ApplicationOptions,
+  host: Host,
+  givens: readonly Given[],
+): ChosenPlan | undefined {
+  const declared = outlineOf(application, host);
+  for (const plan of application.plans?.stored ?? []) {
+    if (plan.outline !== declared?.digest) continue;
+    const given = answersTo(plan.questions, givens).join();
+    for (const { name, answers } of plan.deployments) {
+      if (answers.join() === given) return { ...plan, deployment: name, declared };
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,158 @@
+import type { Source } from "../../autoconfigure/configuration.ts";
+import {
+  AutoConfigurationsImported,
+  type ConditionEvaluation,
+  type ConditionsReport,
+} from "../../autoconfigure/report.ts";
+import type { BeanDefinition } from "../../beans/definition.ts";
+import type { Key } from "../../beans/keys.ts";
+import type { Context } from "../../context/context.ts";
+import type { ContextPlan, PlanUse } from "../../context/context-plan.ts";
+import type { BootError } from "../../diagnostics/boot-error.ts";
+import type { ApplicationArguments } from "../../environment/arguments.ts";
+import type { BoundSetting } from "../../environment/binding/setting.ts";
+import { reviveValue } from "../../environment/binding/stored-value.ts";
+import type { StandardEnvironment } from "../../environment/environment.ts";
+import { relaxKey } from "../../environment/relaxed-names.ts";
+import { lazily } from "../../support/lazily.ts";
+import type { Launch } from "../launch.ts";
+import { type Given, givensOf, mayAnswer } from "./answers.ts";
+import { type ChosenPlan, choosePlan } from "./choice.ts";
+import type { LoggingPlan, MainSettings, StoredValue } from "./stored-plan.ts";
+
+const loadPlanner = lazily(() => import("../planner/planner.ts"));
+const loadLinker = lazily(() => import("../planner/linking.ts"));
+const loadRestorer = lazily(() => import("./restore-environment.ts"));
+
+/**
+ * The decisions of one start, in the order in which the run asks for them. Each comes from a stored plan for as long as
+ * that holds, and from the planner otherwise. A planned start never loads the planner.
+ */
+export class Planning implements ContextPlan {
+  readonly launch: Launch;
+  readonly args: ApplicationArguments;
+  /** What the initializers register. */
+  readonly addedSources: Source[] = [];
+  /** The conditions that were evaluated at this start on top of a stored plan's. */
+  readonly laterEvaluations: ConditionEvaluation[] = [];
+  use: PlanUse;
+
+  readonly #givens: readonly Given[];
+  #stored: ChosenPlan | undefined;
+  readonly #boundAhead = new Map<BoundSetting | undefined, StoredValue>();
+  #environment: StandardEnvironment | undefined;
+  #restoreEnvironment: (() => StandardEnvironment) | undefined;
+  #report: ConditionsReport | undefined;
+
+  constructor(launch: Launch, args: ApplicationArguments) {
+    const { application, host, platform, parent } = launch;
+    this.launch = launch;
+    this.args = args;
+    const isForeseeable = application.plans && args.raw.length === 0 && !parent;
+    this.#givens = isForeseeable ? givensOf(platform.env, application.defaultProperties) : [];
+    this.#stored = isForeseeable ? choosePlan(application, host, this.#givens) : undefined;
+    this.use = this.#stored ? { used: true, deployment: this.#stored.deployment } : { used: false, reason: "" };
+  }
+
+  get environment(): StandardEnvironment {
+    this.#environment ??= this.#restoreEnvironment?.();
+    if (!this.#environment) throw new Error("The environment was read before loadEnvironment()");
+    return this.#environment;
+  }
+
+  /** The profiles that select documents and beans. */
+  get acceptedProfiles(): readonly string[] {
+    const { activeProfiles, defaultProfiles } = this.#stored?.config ?? this.environment;
+    return activeProfiles.length > 0 ? activeProfiles : defaultProfiles;
+  }
+
+  async loadEnvironment(): Promise<void> {
+    const stored = this.#stored;
+    if (!stored || this.#restoreEnvironment) return;
+    const { restoreEnvironment } = await loadRestorer();
+    this.#restoreEnvironment = () => restoreEnvironment(this, stored.config);
+  }
+
+  /** Decides the profiles and the files. Gives `boot.main.startup-timeout`, if that is set. */
+  async config(): Promise<number | undefined> {
+    if (this.#stored) {
+      for (const warning of this.#stored.config.warnings) this.launch.log.warn(warning);
+      return this.#stored.config.startupTimeout;
+    }
+    const planner = await loadPlanner();
+    this.use = { used: false, reason: planner.whyUnplanned(this, this.#givens) };
+    this.#environment = planner.baseEnvironment(this);
+    return planner.planConfig(this);
+  }
+
+  async logging(): Promise<LoggingPlan> {
+    const stored = this.#stored?.logging;
+    if (stored && this.#stands(stored)) return stored.value;
+    await this.loadEnvironment();
+    return (await import("../planner/logging-settings.ts")).bindLogging(this.environment);
+  }
+
+  async main(): Promise<MainSettings> {
+    return this.#stillStored()?.main ?? (await loadPlanner()).planMain(this);
+  }
+
+  async loadGraph(context: Context): Promise<string | undefined> {
+    const stored = this.#stillStored();
+    if (!stored) {
+      const planner = await loadPlanner();
+      const loader = await planner.planDefinitions(this, context);
+      this.#report = loader.report;
+      await context.announce(AutoConfigurationsImported, planner.importsOf(loader));
+      return (await loadLinker()).link(this, context, loader.registrar);
+    }
+
+    const { graph, declared, settings } = stored;
+    if (graph.usesOptionalStarters) declared.add((await this.launch.host.optionalStarters?.()) ?? []);
+    for (const [number, origin, injected] of graph.registrations) {
+      context.registry.put({ definition: declared.values[number] as BeanDefinition, origin, injected });
+    }
+    const definitions = context.definitions();
+    for (const place in settings) this.#boundAhead.set(definitions[place]?.binds, settings[place] as StoredValue);
+    await context.announce(AutoConfigurationsImported, graph.imports);
+    if (!graph.wiring) return (await loadLinker()).resumeLinking(this, context, stored);
+
+    const definitionAt = (place: number): BeanDefinition => definitions[place] as BeanDefinition;
+    const wiring = graph.wiring.targets.map(
+      (needs, place) => [definitionAt(place), needs.map((targets) => targets.map(definitionAt))] as const,
+    );
+    context.container.wire(new Map(wiring));
+    return graph.wiring.requestScoped;
+  }
+
+  boundAhead(binds: BoundSetting): { readonly value: unknown } | undefined {
+    const stored = this.#boundAhead.get(binds);
+    return stored && this.#stands(stored) ? { value: reviveValue(binds.setting, stored.value) } : undefined;
+  }
+
+  async report(): Promise<ConditionsReport> {
+    this.#report ??= await (await import("./restore-report.ts")).restoreReport(this, this.#stored as ChosenPlan);
+    return this.#report;
+  }
+
+  async explainLookUp(context: Context, key: Key | string): Promise<BootError> {
+    return (await loadLinker()).explainLookUp(this, context, key);
+  }
+
+  #stands({ keys }: StoredValue): boolean {
+    return !this.#environment?.added.length && !this.#givens.some((given) => mayAnswer(given, keys));
+  }
+
+  /** A post-processor or a listener may have added a source since the plan was chosen. */
+  #stillStored(): ChosenPlan | undefined {
+    for (const source of this.#environment?.added ?? []) {
+      const keys = this.#stored?.questions.keys ?? [];
+      const deciding = source.properties.find(({ key, value }) =>
+        mayAnswer({ kind: "variable", key: relaxKey(key), value }, keys),
+      );
+      if (!deciding) continue;
+      this.#stored = undefined;
+      this.use = { used: false, reason: `${deciding.key} (${deciding.origin}) was added during the start` };
+    }
+    return this.#stored;
+  }
+}

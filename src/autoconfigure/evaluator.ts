@@ -1,0 +1,42 @@
+import type { Condition, ConditionContext } from "../beans/condition.ts";
+import type { BeanDefinition } from "../beans/definition.ts";
+import { invalidEntry } from "../beans/invalid-entry.ts";
+import type { Context } from "../context/context.ts";
+import { quote } from "../diagnostics/text.ts";
+import { fileExists } from "../environment/config/file-source.ts";
+import type { Configuration } from "./configuration.ts";
+import type { ConditionEvaluation } from "./report.ts";
+
+/** Decides whether a source's conditions match, and notes why. */
+export type Evaluator = (source: BeanDefinition | Configuration) => boolean;
+
+/** `evaluations` gets an entry for each source that has conditions. */
+export function evaluatorFor(
+  context: Context,
+  hasPackage: (name: string) => boolean,
+  evaluations: ConditionEvaluation[],
+): Evaluator {
+  const { registry, environment, webApplicationType, options } = context;
+  const seen: ConditionContext = {
+    environment,
+    webApplicationType,
+    platform: options.platform,
+    definitions: (key) => registry.visible(key),
+    hasPackage,
+    hasResource: (path) => fileExists(options.files?.layers ?? [], path),
+  };
+
+  return (source) => {
+    const { conditions = [] } = source;
+    if (conditions.length === 0) return true;
+    const outcomes: ConditionEvaluation["outcomes"][number][] = [];
+    const matched = conditions.every((condition: Condition) => {
+      if (!condition?.evaluate) throw invalidEntry(`A condition of ${quote(source.name)}`, condition);
+      const outcome = condition.evaluate(seen);
+      outcomes.push({ ...outcome, condition: condition.name });
+      return outcome.matched;
+    });
+    evaluations.push({ source, matched, outcomes });
+    return matched;
+  };
+}

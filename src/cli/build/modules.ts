@@ -1,0 +1,100 @@
+import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
+import type { BuildOptions, BuildResult, Plugin } from "esbuild";
+import { BootError } from "../../diagnostics/boot-error.ts";
+import { displayPath, EDGEBOOT_LIBRARY, type Project } from "../project.ts";
+import type { Target } from "../targets/target.ts";
+import { bundle, NESTED } from "./bundler.ts";
+
+export const CHUNKS_FOLDER = "chunks";
+
+const ENTRY = "edgeboot:entry";
+
+/**
+ * Bundles `code` so that each `import()` leads to a file of its own, which workerd does not even parse until then.
+ * Gives nothing for code with a top-level `await`: should that wait for an `import()`, it would wait for itself.
+ */
+export async function bundleInModules(
+  project: Project,
+  target: Target,
+  code: string,
+  options: BuildOptions,
+): Promise<BuildResult<{ write: false }> | undefined> {
+  try {
+    return await bundle(project, target, code, {
+      ...options,
+      stdin: undefined,
+      entryPoints: [{ in: ENTRY, out: "index" }],
+      splitting: true,
+      outExtension: { ".js": ".mjs" },
+      chunkNames: `${CHUNKS_FOLDER}/[name]-[hash]`,
+      supported: { decorators: false, "top-level-await": false },
+      plugins: [narrowReExports, afterTheEntry(project, code), ...(options.plugins ?? [])],
+    });
+  } catch (error) {
+    if (error instanceof BootError && error.description.includes("Top-level await")) return undefined;
+    throw error;
+  }
+}
+
+/**
+ * esbuild makes a chunk for each set of importers that share code, which would cut the start into dozens of files and
+ * could change the order in which they run. So each imported module is reached through one that imports the entry
+ * first. All that the entry needs then has the same importers, and stays one file.
+ */
+function afterTheEntry(project: Project, code: string): Plugin {
+  const importers = new Map<string, { readonly specifier: string; readonly resolveDir: string }>();
+  return {
+    name: "after-the-entry",
+    setup(build) {
+      build.onResolve({ filter: /^edgeboot:entry$/ }, () => ({ path: "<entry>", namespace: "entry" }));
+      build.onLoad({ filter: /./, namespace: "entry" }, () => ({ contents: code, resolveDir: project.root }));
+
+      build.onResolve({ filter: /./ }, async ({ path, kind, resolveDir, importer, pluginData, with: attributes }) => {
+        if (kind !== "dynamic-import" || pluginData === NESTED || Object.keys(attributes).length > 0) return undefined;
+        const found = await build.resolve(path, { kind: "import-statement", resolveDir, importer });
+        if (found.errors.length > 0 || found.external) return undefined;
+        // Relative, since it ends up in source maps and in the hashes of the files' names.
+        const id = found.namespace === "file" ? displayPath(found.path, project.root) : found.path;
+        importers.set(id, { specifier: found.namespace === "file" ? found.path : path, resolveDir });
+        return { path: id, namespace: "imported" };
+      });
+      build.onLoad({ filter: /./, namespace: "imported" }, ({ path }) => {
+        const { specifier, resolveDir } = importers.get(path) as { specifier: string; resolveDir: string };
+        return { contents: `import "${ENTRY}";\n${passOn(specifier)}`, resolveDir };
+      });
+    },
+  };
+}
+
+/** `export *` leaves out a default export and all of CommonJS. Awaiting a module that exports `then` gives anything. */
+function passOn(specifier: string): string {
+  const from = JSON.stringify(specifier);
+  if (specifier.startsWith(EDGEBOOT_LIBRARY)) return `export * from ${from};`;
+  return `import * as module from ${from};\nexport const then = (resolve) => resolve(module);`;
+}
+
+/** A line of one of edgeboot's entry points, as tsc prints it. */
+const RE_EXPORT = /^export \{.*\} from ".*";$/gm;
+
+/**
+ * Whoever imports one name of an entry point would get into its chunk every file that the entry point re-exports and
+ * that any chunk uses. esbuild does not do that for `export *`, so each re-export is put behind one.
+ */
+const narrowReExports: Plugin = {
+  name: "narrow-re-exports",
+  setup(build) {
+    build.onLoad({ filter: /[\\/]index\.js$/, namespace: "file" }, ({ path }) => {
+      if (!path.startsWith(EDGEBOOT_LIBRARY)) return undefined;
+      const behindStar = (line: string): string => `export * from ${JSON.stringify(`re-export:${line}`)};`;
+      return { contents: readFileSync(path, "utf8").replace(RE_EXPORT, behindStar) };
+    });
+    build.onResolve({ filter: /^re-export:/ }, ({ path, importer }) => ({
+      path: displayPath(importer, EDGEBOOT_LIBRARY) + path,
+      namespace: "re-export",
+      sideEffects: false,
+      pluginData: { contents: path.slice("re-export:".length), resolveDir: dirname(importer) },
+    }));
+    build.onLoad({ filter: /./, namespace: "re-export" }, ({ pluginData }) => pluginData);
+  },
+};

@@ -1,0 +1,65 @@
+import { isDeepStrictEqual } from "node:util";
+import { type Given, mayAnswer } from "../../../application/plan/answers.ts";
+import type { LoggingPlan, StoredPlan, StoredValue } from "../../../application/plan/stored-plan.ts";
+import { bindLogging } from "../../../application/planner/logging-settings.ts";
+import { unknownKeysOf } from "../../../context/bind-settings.ts";
+import type { Context } from "../../../context/context.ts";
+import { BootError } from "../../../diagnostics/boot-error.ts";
+import type { BoundSetting } from "../../../environment/binding/setting.ts";
+import { reviveValue } from "../../../environment/binding/stored-value.ts";
+import { canonicalPath, joinName } from "../../../environment/names.ts";
+import type { QuestionLog } from "./question-log.ts";
+
+/** Binds ahead what the files alone decide. All else stays a hole, so no variable's value enters a plan. */
+export class ValueRecorder {
+  readonly #context: Context;
+  readonly #questions: QuestionLog;
+  readonly #givens: readonly Given[];
+
+  constructor(context: Context, questions: QuestionLog, givens: readonly Given[]) {
+    this.#context = context;
+    this.#questions = questions;
+    this.#givens = givens;
+  }
+
+  logging(): StoredValue<LoggingPlan> | undefined {
+    return this.#record("logging", () => bindLogging(this.#context.environment));
+  }
+
+  settings(): StoredPlan["settings"] {
+    const stored = this.#context.definitions().map(({ binds }, place) => [place, binds && this.#recordSettings(binds)]);
+    return Object.fromEntries(stored.filter(([, value]) => value));
+  }
+
+  #recordSettings(binds: BoundSetting): StoredValue | undefined {
+    // A schema is the application's own code, and a warning belongs in the start's log.
+    if (binds.schema || unknownKeysOf(this.#context, binds).length > 0) return undefined;
+    const key = joinName(canonicalPath(binds.key));
+    const stored = this.#record(key, () => this.#context.environment.bind(key, binds.setting));
+    return stored && survivesJson(binds, stored.value) ? stored : undefined;
+  }
+
+  #record<T>(prefix: string, bind: () => T): StoredValue<T> | undefined {
+    const questions = this.#questions;
+    questions.take();
+    questions.source.below(canonicalPath(prefix));
+    try {
+      const value = bind();
+      const isRepeatable = !questions.unrecordable && this.#context.environment.tier("json").length === 0;
+      const { keys } = questions.take();
+      return isRepeatable && !this.#givens.some((given) => mayAnswer(given, keys)) ? { keys, value } : undefined;
+    } catch (error) {
+      // Most often it is a secret, which only the deployment has.
+      if (error instanceof BootError) return undefined;
+      throw error;
+    }
+  }
+}
+
+function survivesJson({ setting }: BoundSetting, value: unknown): boolean {
+  try {
+    return isDeepStrictEqual(reviveValue(setting, JSON.parse(JSON.stringify({ value })).value), value);
+  } catch {
+    return false;
+  }
+}

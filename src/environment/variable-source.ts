@@ -1,0 +1,52 @@
+import { type Path, splitName } from "./names.ts";
+import { flatten, IndexedSource, type Property } from "./property-source.ts";
+import { isData, type Variables } from "./variables.ts";
+
+/** `SHOP_CARTLIMIT` and `SHOP_CART_LIMIT` both set `shop.cart-limit`, and the first form wins. */
+export class VariableSource extends IndexedSource {
+  /** The properties that come from inside a table or an array. */
+  readonly #fields: ReadonlySet<Property>;
+
+  constructor(variables: Variables) {
+    const paths = new Map<Property, Path>();
+    const fields = new Set<Property>();
+    for (const [name, value] of Object.entries(variables)) {
+      if (!isData(value)) continue;
+      // A leading underscore marks a shell's or a runtime's own variable: `_HANDLER` does not set `handler`.
+      const path = name[0] === "_" ? [] : splitName(name.toLowerCase().replaceAll("_", "."));
+      for (const property of flatten(name, value, `variable ${name}`)) {
+        paths.set(property, [...path, ...splitName(property.key.slice(name.length))]);
+        if (property.key !== name) fields.add(property);
+      }
+    }
+    super("variables", [...paths.keys()], (property) => paths.get(property) as Path);
+    this.#fields = fields;
+  }
+
+  override get(name: string, path: Path): Property | undefined {
+    const shouted = name.toUpperCase().replace(/[.-]/g, "_");
+    return super.get(name, path) ?? super.get(shouted, [shouted]);
+  }
+
+  override find(path: Path): Property | undefined {
+    return super.find(path) ?? this.#otherForms(path, (form) => [[[], super.find(form)]])[0]?.[1];
+  }
+
+  override below(path: Path): [Path, Property][] {
+    return [...super.below(path), ...this.#otherForms(path, (form) => super.below(form))];
+  }
+
+  /** What `look` finds with the dashes as underscores: in all parts, or for a table's fields only in its name. */
+  #otherForms(path: Path, look: (form: Path) => [Path, Property | undefined][]): [Path, Property][] {
+    const found = new Map<Property, Path>();
+    const fewestInName = this.#fields.size > 0 ? 1 : Math.max(path.length, 1);
+    for (let inName = path.length; inName >= fewestInName; inName--) {
+      const name = path.slice(0, inName).flatMap((part) => (part[0] === "[" ? part : part.split("-")));
+      if (name.length === inName) break;
+      for (const [rest, property] of look([...name, ...path.slice(inName)])) {
+        if (property && (inName === path.length || this.#fields.has(property))) found.set(property, rest);
+      }
+    }
+    return [...found].map(([property, rest]) => [rest, property]);
+  }
+}
