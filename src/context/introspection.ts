@@ -59,6 +59,7 @@ export const Introspection: BeanDefinition<Introspection> = {
   kind: "bean",
   name: "introspection",
   anonymous: true,
+  lazy: true,
   destroy: false,
   inject: [CONTEXT, Environment],
   create: async (context: Context) => (await import("./introspect.ts")).introspect(context),

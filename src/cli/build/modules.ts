@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { dirname } from "node:path";
+import { basename, dirname } from "node:path";
 import type { BuildOptions, BuildResult, Plugin } from "esbuild";
 import { BootError } from "../../diagnostics/boot-error.ts";
 import { displayPath, EDGEBOOT_LIBRARY, type Project } from "../project.ts";
@@ -21,7 +21,7 @@ export async function bundleInModules(
   options: BuildOptions,
 ): Promise<BuildResult<{ write: false }> | undefined> {
   try {
-    return await bundle(project, target, code, {
+    const result = await bundle(project, target, code, {
       ...options,
       stdin: undefined,
       entryPoints: [{ in: ENTRY, out: "index" }],
@@ -31,10 +31,23 @@ export async function bundleInModules(
       supported: { decorators: false, "top-level-await": false },
       plugins: [narrowReExports, afterTheEntry(project, code), ...(options.plugins ?? [])],
     });
+    return withoutUnreachable(result, project);
   } catch (error) {
     if (error instanceof BootError && error.description.includes("Top-level await")) return undefined;
     throw error;
   }
+}
+
+/** esbuild also makes chunks for each `import()` in code that it leaves out, such as a starter that is not listed. */
+function withoutUnreachable(result: BuildResult<{ write: false }>, { root }: Project): BuildResult<{ write: false }> {
+  const chunks = result.outputFiles.filter(({ path }) => path.endsWith(".mjs"));
+  const reached = new Set(chunks.filter(({ path }) => basename(path) === "index.mjs"));
+  for (const { text } of reached) {
+    for (const chunk of chunks) if (text.includes(`/${basename(chunk.path)}"`)) reached.add(chunk);
+  }
+  const unreachable = chunks.filter((chunk) => !reached.has(chunk)).flatMap(({ path }) => [path, `${path}.map`]);
+  for (const path of unreachable) delete result.metafile?.outputs[displayPath(path, root)];
+  return { ...result, outputFiles: result.outputFiles.filter(({ path }) => !unreachable.includes(path)) };
 }
 
 /**

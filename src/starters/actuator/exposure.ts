@@ -21,7 +21,7 @@ export function onExposed(endpoints: readonly EndpointDefinition[]): Condition {
     evaluate({ environment }) {
       const exposure = environment.bind(`${KEY}.exposure`, EXPOSURE);
       const exposed = ids.filter((id) => isChosen(id, exposure));
-      const verdict = exposed.length ? `has ${exposed.join(", ")}` : `has none of ${ids.join(", ")}`;
+      const verdict = exposed.length > 0 ? `has ${exposed.join(", ")}` : `has none of ${ids.join(", ")}`;
       return { matched: exposed.length > 0, reason: `${KEY}.exposure ${verdict}` };
     },
   });
@@ -48,8 +48,17 @@ export function exposedEndpoints(
       (operation) => access === "unrestricted" || (access === "read-only" && operation === "read"),
     );
     const path = basePathOf(settings) + plainPath(entryOf(pathMapping, id) || id, `${KEY}.path-mapping.${id}`);
-    return operations.length ? { definition, path, operations, open: id === "health" || id === "info" } : [];
+    return operations.length > 0 ? { definition, path, operations, open: id === "health" || id === "info" } : [];
   });
+}
+
+/** The entries of `exposure.include` that name no endpoint. */
+export function unknownExposures(definitions: readonly EndpointDefinition[], settings: ManagementSettings): string[] {
+  const { include, exclude } = settings.endpoints.web.exposure;
+  const isKnown = (id: string): boolean =>
+    isChosen(id, { include: exclude, exclude: [] }) ||
+    definitions.some((one) => isChosen(one.id, { include: [id], exclude: [] }));
+  return include.filter((id) => id && !isKnown(id));
 }
 
 /** With a slash before it and none after. The router would take other punctuation for a pattern. */

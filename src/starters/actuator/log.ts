@@ -5,6 +5,7 @@ const DEEPEST_CAUSE = 10;
 /** The actuator's log. A driver's error often quotes the password that was refused, so errors are masked. */
 export const actuatorLog = bean("actuatorLog", {
   inject: [logger("edgeboot.actuator"), Introspection],
+  lazy: true,
   destroy: false,
   create(log, { mask }) {
     const masked = (error: unknown, depth = 0): unknown => {

@@ -23,7 +23,8 @@ const onDataset = condition("onDataset", {
       return { matched: false, reason: `${PREFIX}.enabled is false` };
     const name = environment.bind(`${PREFIX}.binding`, binding);
     const outcome = onBinding(name).evaluate(context);
-    if (!outcome.matched || (context.platform.env[name] as Partial<Dataset>).writeDataPoint) return outcome;
+    const bound = context.platform.env[name];
+    if (!outcome.matched || "writeDataPoint" in Object(bound)) return outcome;
     return { matched: false, reason: `binding ${JSON.stringify(name)} is not an Analytics Engine dataset` };
   },
 });

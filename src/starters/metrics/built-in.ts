@@ -1,6 +1,6 @@
 import { ApplicationReady, ApplicationStarted, configuration, Introspection, listener } from "../../index.ts";
 import { httpMetrics } from "./http.ts";
-import { Metrics } from "./registry.ts";
+import { Metrics } from "./metrics.ts";
 
 type Starts = Introspection["starts"];
 

@@ -3,7 +3,7 @@ import { matchedRoutes } from "hono/route";
 import { findTargetHandler, isMiddleware } from "hono/utils/handler";
 import { onWebApplication } from "../../index.ts";
 import { filter } from "../../web/index.ts";
-import { Metrics } from "./registry.ts";
+import { Metrics } from "./metrics.ts";
 import { metricsSettings } from "./settings.ts";
 
 const METHODS = ["GET", "HEAD", "POST", "PUT", "PATCH", "DELETE", "OPTIONS"];

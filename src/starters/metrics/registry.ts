@@ -1,27 +1,8 @@
-import { type BeanDefinition, BootError, bean, Introspection, type Logger, logger, optional } from "../../index.ts";
-import type {
-  Counter,
-  CounterOptions,
-  GaugeOptions,
-  MeterInfo,
-  MeterKind,
-  MeterSnapshot,
-  Tags,
-  Timer,
-  TimerOptions,
-} from "./meters.ts";
-import { Outbox } from "./outbox.ts";
+import { BootError, type Logger } from "../../index.ts";
+import type { CounterOptions, MeterInfo, MeterKind, Tags, Timer, TimerOptions } from "./meters.ts";
+import type { Metrics } from "./metrics.ts";
+import type { Outbox } from "./outbox.ts";
 import { Series, tagEntries } from "./series.ts";
-import { metricsSettings } from "./settings.ts";
-
-/** The meters of one context. Asking for a name again gives the same meter. */
-export interface Metrics {
-  counter(name: string, options?: CounterOptions): Counter;
-  gauge(name: string, options: GaugeOptions): void;
-  timer(name: string, options?: TimerOptions): Timer;
-  /** Every meter that has a series, by name. It reads the gauges. */
-  snapshot(): MeterSnapshot[];
-}
 
 interface Meter {
   readonly info: MeterInfo;
@@ -31,24 +12,7 @@ interface Meter {
 
 const OVERFLOW = { overflow: "true" };
 
-/**
- * Injects the counters, gauges and timers. It needs no starter.
- *
- * @example
- * bean("checkout", { inject: [Metrics], create: (metrics) => new Checkout(metrics.counter("orders.placed")) });
- */
-export const Metrics: BeanDefinition<Metrics> = bean("metrics", {
-  inject: [metricsSettings, Introspection, optional(Outbox), logger("edgeboot.metrics")],
-  destroy: false,
-  create({ tags, maxSeries }, inside, outbox, log) {
-    // A common tag goes to every back end, so it is taken as it would be shown: masked, if it reaches a secret.
-    const shown = Object.keys(tags).length ? inside.settings({ prefix: "management.metrics" }) : [];
-    const common = shown.map(({ value }) => (value as { tags?: Tags } | undefined)?.tags).find(Boolean) ?? {};
-    return createRegistry(common, maxSeries, outbox, log);
-  },
-});
-
-function createRegistry(common: Tags, maxSeries: number, outbox: Outbox | undefined, log: Logger): Metrics {
+export function createRegistry(common: Tags, maxSeries: number, outbox: Outbox | undefined, log: Logger): Metrics {
   const meters = new Map<string, Meter>();
   const warned = new Set<string>();
   const warnOnce = ({ info: { name } }: Meter, problem: string, error?: unknown): void => {

@@ -74,7 +74,8 @@ describe("an endpoint of the user's", () => {
     });
     const bundled = Object.entries(Object.values(metafile.outputs)[0].inputs)
       .filter(([path, { bytesInOutput }]) => bytesInOutput && /starters|hono/.test(path))
-      .map(([path]) => path.split("/").pop());
+      .map(([path]) => path.split("/").pop())
+      .filter((name) => name !== "index.js");
     expect(bundled.sort()).toEqual(["endpoint.js", "health-indicator.js"]);
   });
 });

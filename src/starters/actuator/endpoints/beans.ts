@@ -1,22 +1,18 @@
-import { ApplicationContext, ConditionsReport, type Configuration, Introspection } from "../../../index.ts";
-import { endpoint } from "../endpoint.ts";
+import type { ApplicationContext, ConditionsReport, Configuration, Introspection } from "../../../index.ts";
 import { byName, perContext } from "../per-context.ts";
 import { jsonReply } from "../replies.ts";
 
-export const beansEndpoint = endpoint("beans", {
-  inject: [ApplicationContext, Introspection, ConditionsReport],
-  read(_, context, inside, report) {
-    const starters = originsOfStarters(report);
-    const beans = inside.beans().map(({ name, scope, provides, origin, dependencies, created }) => {
-      // A class's name does not survive minifying, so the keys that a bean provides stand for its type.
-      const type = provides.join(", ") || name;
-      const facts = { created, fromStarter: starters.has(origin) };
-      return [name, { aliases: [], scope, type, resource: origin, dependencies, ...facts }] as const;
-    });
-    // These are names from the code. Masking one that a weak password happens to equal would give that away.
-    return jsonReply(perContext(context, { beans: byName(beans) }));
-  },
-});
+export function readBeans(context: ApplicationContext, inside: Introspection, report: ConditionsReport): Response {
+  const starters = originsOfStarters(report);
+  const beans = inside.beans().map(({ name, scope, provides, origin, dependencies, created }) => {
+    // A class's name does not survive minifying, so the keys that a bean provides stand for its type.
+    const type = provides.join(", ") || name;
+    const facts = { created, fromStarter: starters.has(origin) };
+    return [name, { aliases: [], scope, type, resource: origin, dependencies, ...facts }] as const;
+  });
+  // These are names from the code. Masking one that a weak password happens to equal would give that away.
+  return jsonReply(perContext(context, { beans: byName(beans) }));
+}
 
 /** The auto-configurations and the configurations inside them, as a bean's origin names them. */
 function originsOfStarters({ evaluations, unconditional }: ConditionsReport): Set<string> {

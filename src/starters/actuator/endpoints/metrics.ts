@@ -1,32 +1,28 @@
-import { type MeterSnapshot, Metrics } from "../../metrics/index.ts";
-import { endpoint } from "../endpoint.ts";
+import type { MeterSnapshot, Metrics } from "../../metrics/index.ts";
+import type { EndpointCall } from "../endpoint.ts";
 import { badCall } from "../replies.ts";
 
-export const metricsEndpoint = endpoint("metrics", {
-  selector: "requiredMetricName",
-  inject: [Metrics],
-  read({ selector, query }, metrics) {
-    const meters = metrics.snapshot();
-    if (selector === undefined) return { names: meters.map(({ name }) => name) };
-    const wanted = query.getAll("tag").flatMap(parseTags);
-    const meter = meters.find(({ name }) => name === selector);
-    const series = meter?.series.filter(({ tags }) => wanted.every(([key, value]) => tags[key] === value));
-    if (!meter || !series?.length) return undefined;
+export function readMetrics({ selector, query }: EndpointCall, metrics: Metrics): object | undefined {
+  const meters = metrics.snapshot();
+  if (selector === undefined) return { names: meters.map(({ name }) => name) };
+  const wanted = query.getAll("tag").flatMap(parseTags);
+  const meter = meters.find(({ name }) => name === selector);
+  const series = meter?.series.filter(({ tags }) => wanted.every(([key, value]) => tags[key] === value));
+  if (!meter || !series?.length) return undefined;
 
-    const available = new Map<string, Set<string>>();
-    for (const [key, value] of series.flatMap(({ tags }) => Object.entries(tags))) {
-      available.set(key, (available.get(key) ?? new Set()).add(value));
-    }
-    for (const [key] of wanted) available.delete(key);
-    return {
-      name: meter.name,
-      description: meter.description,
-      baseUnit: meter.kind === "timer" ? "seconds" : meter.baseUnit,
-      measurements: Object.entries(measure({ ...meter, series })).map(([statistic, value]) => ({ statistic, value })),
-      availableTags: [...available].map(([tag, values]) => ({ tag, values: [...values] })),
-    };
-  },
-});
+  const available = new Map<string, Set<string>>();
+  for (const [key, value] of series.flatMap(({ tags }) => Object.entries(tags))) {
+    available.set(key, (available.get(key) ?? new Set()).add(value));
+  }
+  for (const [key] of wanted) available.delete(key);
+  return {
+    name: meter.name,
+    description: meter.description,
+    baseUnit: meter.kind === "timer" ? "seconds" : meter.baseUnit,
+    measurements: Object.entries(measure({ ...meter, series })).map(([statistic, value]) => ({ statistic, value })),
+    availableTags: [...available].map(([tag, values]) => ({ tag, values: [...values] })),
+  };
+}
 
 /** A comma separates two tags only where a key follows it, since a value may have one too. */
 function parseTags(text: string): [string, string][] {

@@ -1,6 +1,5 @@
-import { Introspection } from "../../../index.ts";
-import { type MeterSnapshot, Metrics } from "../../metrics/index.ts";
-import { endpoint } from "../endpoint.ts";
+import type { Introspection } from "../../../index.ts";
+import type { MeterSnapshot, Metrics } from "../../metrics/index.ts";
 
 type Labels = Readonly<Record<string, string>>;
 
@@ -11,29 +10,26 @@ interface Family {
 }
 
 /** The text format 0.0.4, under the names that Micrometer gives. */
-export const prometheusEndpoint = endpoint("prometheus", {
-  inject: [Metrics, Introspection],
-  read(_, metrics, { mask }) {
-    const lines: string[] = [];
-    const taken = new Set<string>();
-    for (const meter of metrics.snapshot()) {
-      for (const { name, type, samples } of familiesOf(meter)) {
-        // Two families of one name would make Prometheus refuse the whole page.
-        const names = new Set([name, ...samples.map(([suffix]) => name + suffix)]);
-        if ([...names].some((each) => taken.has(each))) {
-          lines.push(`# ${meter.name} is left out, since another meter has the name ${name}`);
-          continue;
-        }
-        for (const each of names) taken.add(each);
-        lines.push(`# HELP ${name} ${escaped(meter.description || meter.name)}`, `# TYPE ${name} ${type}`);
-        for (const [suffix, labels, value] of samples)
-          lines.push(`${name}${suffix}${braced(labels, mask)} ${number(value)}`);
+export function readPrometheus(metrics: Metrics, { mask }: Introspection): Response {
+  const lines: string[] = [];
+  const taken = new Set<string>();
+  for (const meter of metrics.snapshot()) {
+    for (const { name, type, samples } of familiesOf(meter)) {
+      // Two families of one name would make Prometheus refuse the whole page.
+      const names = new Set([name, ...samples.map(([suffix]) => name + suffix)]);
+      if ([...names].some((each) => taken.has(each))) {
+        lines.push(`# ${meter.name} is left out, since another meter has the name ${name}`);
+        continue;
       }
+      for (const each of names) taken.add(each);
+      lines.push(`# HELP ${name} ${escaped(meter.description || meter.name)}`, `# TYPE ${name} ${type}`);
+      for (const [suffix, labels, value] of samples)
+        lines.push(`${name}${suffix}${braced(labels, mask)} ${number(value)}`);
     }
-    const headers = { "Content-Type": "text/plain; version=0.0.4; charset=utf-8" };
-    return new Response(lines.map((line) => `${line}\n`).join(""), { headers });
-  },
-});
+  }
+  const headers = { "Content-Type": "text/plain; version=0.0.4; charset=utf-8" };
+  return new Response(lines.map((line) => `${line}\n`).join(""), { headers });
+}
 
 function familiesOf(meter: MeterSnapshot): Family[] {
   const { kind, baseUnit } = meter;

@@ -1,5 +1,4 @@
-import { Introspection, Platform } from "../../../index.ts";
-import { endpoint } from "../endpoint.ts";
+import type { Introspection, Platform } from "../../../index.ts";
 import { type RecordedStep, Timeline } from "../timeline.ts";
 
 const FROZEN_CLOCK =
@@ -9,16 +8,18 @@ const FROZEN_CLOCK =
 const NOT_RECORDED =
   "Nothing was recorded. List the actuator in the application's own starters, before others that record.";
 
-/** GET leaves the steps, and POST takes them. */
-export const startupEndpoint = endpoint("startup", {
-  inject: [Introspection, Platform],
-  read: (_, { startupRecorder, plan }, { name }) => ({ plan, ...describe(startupRecorder, name === "workers") }),
-  write(_, { startupRecorder, plan }, { name }) {
-    const described = { plan, ...describe(startupRecorder, name === "workers") };
-    if (startupRecorder instanceof Timeline) startupRecorder.steps = startupRecorder.steps.filter(isOpen);
-    return described;
-  },
-});
+/** Whether a plan from the build was used, and the steps. */
+export function readStartup({ startupRecorder, plan }: Introspection, { name }: Platform): object {
+  return { plan, ...describe(startupRecorder, name === "workers") };
+}
+
+/** The same, and the steps that have ended are forgotten. */
+export function takeStartup(inside: Introspection, platform: Platform): object {
+  const { startupRecorder } = inside;
+  const described = readStartup(inside, platform);
+  if (startupRecorder instanceof Timeline) startupRecorder.steps = startupRecorder.steps.filter(isOpen);
+  return described;
+}
 
 function describe(timeline: unknown, clockMayStand: boolean): object {
   if (!(timeline instanceof Timeline)) return { note: NOT_RECORDED, timeline: { events: [] } };

@@ -1,0 +1,72 @@
+import type { HTTPException } from "hono/http-exception";
+import { type ApplicationContext, Introspection } from "../../index.ts";
+import { authorization } from "./authorization.ts";
+import type { Operation } from "./endpoint.ts";
+import { basePathOf, type ExposedEndpoint } from "./exposure.ts";
+import { actuatorLog } from "./log.ts";
+import { emptyReply, jsonReply, readBody, sealed } from "./replies.ts";
+import type { ManagementSettings } from "./settings.ts";
+
+const METHODS: Readonly<Record<Operation, string>> = { read: "GET", write: "POST", delete: "DELETE" };
+
+/** What answers the management routes. */
+export interface ManagementCalls {
+  index(request: Request): Promise<Response>;
+  answer(target: ExposedEndpoint, request: Request, selector?: string): Promise<Response>;
+}
+
+export async function managementCalls(
+  context: ApplicationContext,
+  settings: ManagementSettings,
+  served: readonly ExposedEndpoint[],
+): Promise<ManagementCalls> {
+  const { mask } = await context.get(Introspection);
+  const log = await context.get(actuatorLog);
+  const authorize = authorization(context, settings.security.token, log);
+
+  const admits = async ({ definition }: ExposedEndpoint, request: Request): Promise<boolean> =>
+    !!(await authorize?.({ request, endpoint: definition.id }));
+
+  async function call(target: ExposedEndpoint, request: Request, selector?: string): Promise<Response> {
+    const { definition, open, operations } = target;
+    if (!open && !(await admits(target, request))) return emptyReply(401, { "WWW-Authenticate": "Bearer" });
+    const operation = operations.find((name) => METHODS[name] === request.method.replace("HEAD", "GET"));
+    if (!operation) return emptyReply(405, { Allow: operations.map((name) => METHODS[name]).join(", ") });
+    const body = operation === "write" ? await readBody(request) : {};
+    const result = await (await context.get(definition))[operation]?.({
+      selector,
+      query: new URL(request.url).searchParams,
+      body,
+      isAuthorized: async () => !open || admits(target, request),
+    });
+    if (result === undefined) return emptyReply(operation === "read" ? 404 : 204);
+    return result instanceof Response ? result : jsonReply(result, mask);
+  }
+
+  async function answer(...args: Parameters<typeof call>): Promise<Response> {
+    try {
+      return sealed(await call(...args));
+    } catch (error) {
+      if ((error as HTTPException | undefined)?.getResponse) return sealed((error as HTTPException).getResponse());
+      log.error("An endpoint failed", { endpoint: args[0].definition.id, error });
+      return sealed(emptyReply(500));
+    }
+  }
+
+  /** It lists only what this caller may call. */
+  async function index(request: Request): Promise<Response> {
+    const { origin, pathname } = new URL(request.url);
+    // With the context path, if there is one.
+    const root = origin + pathname.slice(0, Math.max(0, pathname.lastIndexOf(basePathOf(settings))));
+    const links: Record<string, object> = { self: { href: origin + pathname, templated: false } };
+    for (const target of served) {
+      if (!target.open && !(await admits(target, request))) continue;
+      const { id, selector } = target.definition;
+      links[id] = { href: root + target.path, templated: false };
+      if (selector) links[`${id}-${selector}`] = { href: `${root}${target.path}/{${selector}}`, templated: true };
+    }
+    return sealed(jsonReply({ _links: links }));
+  }
+
+  return { index, answer };
+}
