@@ -66,9 +66,11 @@ const HONO_ENTRIES = {
   node: `import { serve } from "@hono/node-server"; serve({ fetch: app.fetch, hostname: "127.0.0.1", port: Number(process.env.PORT) });`,
 };
 
-export function honoApp(services, target) {
+/** `extra` adds imports, code that sees `app`, and an entry of its own. */
+export function honoApp(services, target, extra = {}) {
   return `
 import { Hono } from "${target === "lambda" ? "hono4" : "hono"}";
+${extra.imports ?? ""}
 ${classes(services)}
 const settings = { greeting: "hello" };
 ${range(services)
@@ -78,7 +80,8 @@ const app = new Hono();
 ${groupsOf(services)
   .map((group, g) => `app.route("/g${g}", ${router(group)});`)
   .join("\n")}
-${HONO_ENTRIES[target]}`;
+${extra.code ?? ""}
+${extra.entry ?? HONO_ENTRIES[target]}`;
 }
 
 const NEST_ENTRIES = {

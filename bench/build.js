@@ -1,7 +1,6 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { build } from "esbuild";
 import { REQUIRE_BANNER, workerdBuiltIns } from "../lib/src/cli/build/bundler.js";
 import { edgebootApp, honoApp, nestApp } from "./apps.js";
@@ -12,19 +11,25 @@ export const CLI = join(import.meta.dirname, "../bin/edgeboot.js");
 /** What NestJS imports only if it is installed. */
 const NEST_OPTIONAL = ["@nestjs/microservices", "@nestjs/websockets", "class-validator", "class-transformer"];
 
-/** Through `edgeboot build`, with its defaults. `files` are those of the project. */
-export function buildEdgeboot(name, files, target) {
+/** Gives the project's folder. */
+export function writeProject(name, files) {
   const root = join(OUTPUT, name);
-  rmSync(join(root, "src"), { recursive: true, force: true });
+  rmSync(root, { recursive: true, force: true });
   for (const [path, text] of Object.entries(files)) {
     mkdirSync(dirname(join(root, path)), { recursive: true });
     writeFileSync(join(root, path), text);
   }
+  return root;
+}
+
+/** Through `edgeboot build`, with its defaults. `files` are those of the project. */
+export function buildEdgeboot(name, files, target) {
+  const root = writeProject(`${name}-${target}`, files);
   execFileSync(process.execPath, [CLI, "build", "--target", target], { cwd: root, encoding: "utf8" });
   return join(root, "dist", target, "index.mjs");
 }
 
-async function buildPeer(name, contents, target) {
+export async function buildPeer(name, contents, target) {
   const outfile = join(OUTPUT, name, target, "index.mjs");
   const platform =
     target === "workers"
@@ -55,8 +60,4 @@ export async function buildAll(services, target, withNest) {
     edgeboot: buildEdgeboot(`edgeboot-${services}`, edgebootApp(services), target),
     ...(withNest && { nest: await buildPeer(`nest-${services}`, nestApp(services, target), target) }),
   };
-}
-
-export function gzippedKilobytes(bundle) {
-  return gzipSync(readFileSync(bundle)).length / 1024;
 }

@@ -1,19 +1,20 @@
-// npm run bench -- [--services 5,50,500] [--only workerd,lambda,http,features,example] [--rounds 30] [--no-nest]
+// npm run bench -- [--services 5,50,500] [--only workerd,lambda,http,variants,features,example] [--rounds 30] [--no-nest]
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import autocannon from "autocannon";
 import { probe } from "./apps.js";
-import { buildAll, gzippedKilobytes } from "./build.js";
-import { compareFeatures, measureExample } from "./features.js";
+import { buildAll } from "./build.js";
+import { measureExample } from "./example.js";
+import { compareFeatures } from "./features.js";
 import { measureLambda, startServer } from "./processes.js";
 import { interleave, printTable, quantile, ratio } from "./samples.js";
-import { startWorkerd } from "./workerd.js";
+import { comparePlain, compareVariants } from "./workers.js";
 
 const { values: options } = parseArgs({
   allowNegative: true,
   options: {
     services: { type: "string", default: "50,5,500" },
-    only: { type: "string", default: "workerd,lambda,http,features,example" },
+    only: { type: "string", default: "workerd,lambda,http,variants,features,example" },
     rounds: { type: "string", default: "30" },
     nest: { type: "boolean", default: true },
   },
@@ -24,14 +25,7 @@ const fewRounds = Math.ceil(rounds / 3);
 const callsFor = (name) => (name === "nest" ? 500 : 5000);
 
 const SECTIONS = {
-  async workerd(services, row) {
-    const bundles = await buildAll(services, "workers", options.nest);
-    const names = Object.keys(bundles);
-    await using workerd = await startWorkerd(bundles, probe(services));
-    row("workerd, cold", "ms", await interleave(names, rounds, workerd.cold));
-    row("workerd, warm call", "µs", await interleave(names, fewRounds, (name) => workerd.warm(name, callsFor(name))));
-    row("Workers bundle, gzipped", "KB", await interleave(names, 1, (name) => gzippedKilobytes(bundles[name])));
-  },
+  workerd: (services, row) => comparePlain(services, { rounds, row }, options.nest),
 
   async lambda(services, row) {
     const bundles = await buildAll(services, "lambda", options.nest);
@@ -68,18 +62,22 @@ console.log(
   `Node ${process.version}, ${cpus().length} × ${cpus()[0].model}. Medians; ratios to Hono with their quartiles.\n`,
 );
 const sections = options.only.split(",");
-for (const services of options.services.split(",").map(Number)) {
+
+/** Prints the rows that `measure` reports. */
+async function table(title, measure) {
   const rows = [];
-  const row = (title, unit, { hono, edgeboot, nest }) => {
+  await measure((name, unit, { hono, edgeboot, nest }) => {
     const median = (samples) => `${Number(quantile(samples).toPrecision(3))} ${unit}`.trim();
-    rows.push([title, median(hono), median(edgeboot), ratio(edgeboot, hono), nest ? ratio(nest, hono) : ""]);
-  };
-  for (const section of sections) await SECTIONS[section]?.(services, row);
-  if (rows.length)
-    printTable(
-      [`${services} services, ${services * 2} routes`, "Hono", "edgeboot", "edgeboot ÷ Hono", "NestJS ÷ Hono"],
-      rows,
-    );
+    rows.push([name, median(hono), median(edgeboot), ratio(edgeboot, hono), nest ? ratio(nest, hono) : ""]);
+  });
+  if (rows.length > 0) printTable([title, "Hono", "edgeboot", "edgeboot ÷ Hono", "NestJS ÷ Hono"], rows);
 }
+
+for (const services of options.services.split(",").map(Number)) {
+  await table(`${services} services, ${services * 2} routes`, async (row) => {
+    for (const section of sections) await SECTIONS[section]?.(services, row);
+  });
+}
+if (sections.includes("variants")) await table("50 services on workerd", (row) => compareVariants({ rounds, row }));
 if (sections.includes("features")) await compareFeatures(rounds);
 if (sections.includes("example")) await measureExample(rounds);

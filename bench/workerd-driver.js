@@ -1,21 +1,27 @@
-// A Worker that holds the bundles, and gives each sample a new isolate through a Worker Loader binding.
+// A Worker that holds the contenders, and gives each sample a new isolate through a Worker Loader binding.
 
-const bundles = new Map();
+const contenders = new Map();
 let isolates = 0;
 
-/** Runs in the new isolate, in front of a bundle. */
-const STOPWATCH = `import app from "./app.js";
+/** Runs in the new isolate, in front of an upload. */
+const stopwatch = ({ main, variables = {}, rows = {}, quiet }) => `import app from "./${main}";
+${quiet ? "console.info = () => {};" : ""}
 
 // A binding cannot be passed into a loaded Worker, and these have to answer at once for the time to be CPU time.
-class Database {
-  prepare() { return this; }
+const rows = Object.entries(${JSON.stringify(rows)});
+class Statement {
+  constructor(sql) { this.sql = sql; }
   bind() { return this; }
-  async all() { return { results: [], meta: {} }; }
+  async all() { return { results: rows.find(([text]) => this.sql.includes(text))?.[1] ?? [], meta: { changes: 0 } }; }
   async run() { return this.all(); }
-  async batch(statements) { return Promise.all(statements.map(this.all)); }
 }
-class Other { getWithMetadata() {} send() {} sendBatch() {} }
-const env = { DB: new Database(), CACHE: new Other(), CLICKS: new Other() };
+class Database {
+  prepare(sql) { return new Statement(sql); }
+  async batch(statements) { return Promise.all(statements.map((statement) => statement.all())); }
+}
+class Namespace { async get() { return null; } async put() {} getWithMetadata() {} }
+class Queue { send() {} sendBatch() {} }
+const env = { DB: new Database(), CACHE: new Namespace(), CLICKS: new Queue(), JOBS: new Queue(), ...${JSON.stringify(variables)} };
 
 export default {
   async fetch(request, _, ctx) {
@@ -36,24 +42,37 @@ export default {
   },
 };`;
 
-function newIsolate(env, name) {
+function newIsolate(env, contender) {
   // The comment makes each isolate's code new, so that no cache of compiled code can serve it.
-  const modules = { "app.js": `${bundles.get(name)}\n//${isolates++}`, "stopwatch.js": STOPWATCH };
-  const worker = { compatibilityDate: "2026-12-01", mainModule: "stopwatch.js", modules, globalOutbound: null };
+  const unique = `\n//${isolates++}`;
+  const modules = Object.entries(contender.modules).map(([name, code]) => [name, { js: code + unique }]);
+  const worker = {
+    compatibilityDate: "2026-12-01",
+    mainModule: "stopwatch.js",
+    modules: { ...Object.fromEntries(modules), "stopwatch.js": stopwatch(contender) },
+    globalOutbound: null,
+  };
   return env.LOADER.get(null, () => worker).getEntrypoint();
 }
 
 export default {
   async fetch(request, env) {
-    const { name, code, ...input } = await request.json();
-    if (code) return Response.json(!!bundles.set(name, code));
-    if (input.calls) return newIsolate(env, name).fetch("http://app/", { method: "POST", body: JSON.stringify(input) });
+    const { name, contender: given, ...input } = await request.json();
+    if (given) return Response.json(!!contenders.set(name, given));
+    const contender = contenders.get(name);
+    const { path, body } = contender.probe;
+    if (input.calls) {
+      return newIsolate(env, contender).fetch("http://app/", {
+        method: "POST",
+        body: JSON.stringify({ ...input, path, body }),
+      });
+    }
 
     // The clock ticks in whole milliseconds, so a sample is the mean of three.
     const began = performance.now();
     for (let n = 0; n < 3; n++) {
-      const answer = await (await newIsolate(env, name).fetch(`http://app${input.path}`)).text();
-      if (answer !== input.body) throw new Error(`${name} answered ${answer}`);
+      const answer = await (await newIsolate(env, contender).fetch(`http://app${path}`)).text();
+      if (answer !== body) throw new Error(`${name} answered ${answer}`);
     }
     return Response.json((performance.now() - began) / 3);
   },

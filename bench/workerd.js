@@ -1,8 +1,11 @@
 import { readFileSync } from "node:fs";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 
-/** Measures `bundles`, by name, on one workerd. */
-export async function startWorkerd(bundles, probe) {
+/**
+ * Measures contenders, by name, on one workerd. Each is an upload with a `probe`, and may have `variables`, the `rows`
+ * that D1 gives to a query with some text in it, and `quiet`, which drops its log lines.
+ */
+export async function startWorkerd(contenders) {
   const miniflare = new Miniflare(
     convertV4MiniflareOptions({
       host: "127.0.0.1",
@@ -19,14 +22,14 @@ export async function startWorkerd(bundles, probe) {
     if (!response.ok) throw new Error(await response.text());
     return response.json();
   };
-  for (const [name, path] of Object.entries(bundles)) await ask({ name, code: readFileSync(path, "utf8") });
+  for (const [name, contender] of Object.entries(contenders)) await ask({ name, contender });
   return {
     /** Milliseconds from no isolate to the end of its first reply. */
-    cold: (name) => ask({ name, ...probe }),
+    cold: (name) => ask({ name }),
     /** Microseconds for a call, in a loop inside the isolate. */
-    warm: async (name, calls) => 1000 * (await ask({ name, ...probe, calls, warm: true })),
+    warm: async (name, calls) => 1000 * (await ask({ name, calls, warm: true })),
     /** Milliseconds for the first call alone, once the modules have loaded. */
-    firstRequest: (name) => ask({ name, ...probe, calls: 1 }),
+    firstRequest: (name) => ask({ name, calls: 1 }),
     [Symbol.asyncDispose]: () => miniflare.dispose(),
   };
 }
