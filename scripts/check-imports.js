@@ -11,7 +11,7 @@ const LAYERS = [
   ["src/context"],
   ["src/autoconfigure"],
   ["src/application"],
-  ["src/index.ts"],
+  ["src/api.ts", "src/index.ts"],
   ["src/web"],
   ["src/starters"],
   ["src/decorators"],

@@ -1,15 +1,4 @@
-// The package's root on workerd, where a failed `app.run()` gets the same hints as a Worker's start.
+// The package's root on workerd.
 
-import { type Application, type ApplicationOptions, createApplication } from "../../src/application/application.ts";
-import { workersHints } from "./hints.ts";
-
-export * from "../../src/index.ts";
-
-export function application(options: ApplicationOptions): Application {
-  return createApplication(options, () => ({
-    name: "workers",
-    logFormat: "text",
-    deduceType: () => "none",
-    analyzers: [workersHints],
-  }));
-}
+export * from "../../src/api.ts";
+export { application } from "./application.ts";

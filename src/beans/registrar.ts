@@ -81,7 +81,9 @@ export class Registrar implements BeanRegistry {
       for (const companion of dependent.companions ?? []) this.offer(companion, origin, true);
       for (const injectable of injectablesOf(dependent)) {
         const target = undecorate(keyOf(injectable));
-        if (isDefinition(target) && !registry.parent?.visible(target).length) this.offer(target, origin, true);
+        if (!isDefinition(target)) continue;
+        const inherited = registry.parent?.visible(target) ?? [];
+        if (inherited.length === 0) this.offer(target, origin, true);
       }
     }
     this.#unexplored = [];

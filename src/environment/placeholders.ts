@@ -86,7 +86,7 @@ function matchBraces(text: string): Map<number, number> {
   const open: number[] = [];
   for (const { 0: brace, index } of text.matchAll(/[{}]/g)) {
     if (brace === "{") open.push(index);
-    else if (open.length) closers.set(open.pop() as number, index);
+    else if (open.length > 0) closers.set(open.pop() as number, index);
   }
   return closers;
 }

@@ -38,6 +38,6 @@ export class PendingWork {
 
   /** Also waits for work that is added meanwhile. Returns no promise when there is nothing to wait for. */
   drain(): Promise<void> | undefined {
-    return this.#running.size ? Promise.all(this.#running).then(() => this.drain()) : undefined;
+    return this.#running.size > 0 ? Promise.all(this.#running).then(() => this.drain()) : undefined;
   }
 }

@@ -9,7 +9,14 @@ const ENTRIES = Object.entries(manifest.exports).filter(([, { types }]) => types
 /** A declaration file's top-level statements, without comments. */
 function statementsOf(file) {
   const text = readFileSync(file, "utf8").replace(/^\s*\/\*\*.*?\*\/\n/gms, "");
-  return text.trim().split(/\n(?=[a-z])/);
+  return text
+    .trim()
+    .split(/\n(?=[a-z])/)
+    .flatMap((statement) => {
+      // The file that it names lies in the same folder, so its own imports read the same from here.
+      const [, name] = /^export \* from "\.\/(\w+)\.ts";$/.exec(statement) ?? [];
+      return name ? statementsOf(join(dirname(file), `${name}.d.ts`)) : statement;
+    });
 }
 
 /** Where the names of a file's `import` and `export … from` statements come from. */
@@ -37,7 +44,8 @@ function collect(file, name, found, seen) {
   if (link) return collect(link.file, link.original, found, seen);
   const declares = new RegExp(`^(export )?(declare )?(abstract )?(const|function|class|interface|type) ${name}\\b`);
   for (const statement of statementsOf(file).filter((text) => declares.test(text))) {
-    found.push(statement.replace(/^(export )?(declare )?/, ""));
+    // Where an inferred type is declared is no part of the API.
+    found.push(statement.replace(/^(export )?(declare )?/, "").replace(/import\("\.[^"]*"\)\./g, ""));
     for (const word of new Set(statement.match(/\b[A-Z]\w+|(?<=typeof )\w+/g))) collect(file, word, found, seen);
   }
 }

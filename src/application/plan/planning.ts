@@ -139,7 +139,8 @@ export class Planning implements ContextPlan {
   }
 
   #stands({ keys }: StoredValue): boolean {
-    return !this.#environment?.added.length && !this.#givens.some((given) => mayAnswer(given, keys));
+    const { added = [] } = this.#environment ?? {};
+    return added.length === 0 && !this.#givens.some((given) => mayAnswer(given, keys));
   }
 
   /** A post-processor or a listener may have added a source since the plan was chosen. */

@@ -97,7 +97,7 @@ const RE_EXPORT = /^export \{.*\} from ".*";$/gm;
 const narrowReExports: Plugin = {
   name: "narrow-re-exports",
   setup(build) {
-    build.onLoad({ filter: /[\\/]index\.js$/, namespace: "file" }, ({ path }) => {
+    build.onLoad({ filter: /[\\/](index|api|root)\.js$/, namespace: "file" }, ({ path }) => {
       if (!path.startsWith(EDGEBOOT_LIBRARY)) return undefined;
       const behindStar = (line: string): string => `export * from ${JSON.stringify(`re-export:${line}`)};`;
       return { contents: readFileSync(path, "utf8").replace(RE_EXPORT, behindStar) };

@@ -67,9 +67,9 @@ class Flattener {
       const node = this.#follow(written);
       const aliased = viaAlias || node !== written;
       this.#count(node, depth, aliased);
-      if (isSeq(node) && node.items.length) {
+      if (isSeq(node) && node.items.length > 0) {
         for (const [index, item] of node.items.entries()) add(`${key}[${index}]`, item as Node, depth + 1, aliased);
-      } else if (isMap(node) && node.items.length) {
+      } else if (isMap(node) && node.items.length > 0) {
         for (const [name, { value, merged }] of this.#fields(node, depth)) {
           add(childKey(key, name), value, depth + 1, aliased || merged);
         }

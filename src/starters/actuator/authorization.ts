@@ -10,7 +10,7 @@ export function authorization(
   log: Pick<Logger, "error">,
 ): Authorize | undefined {
   const guards = context.definitions(ManagementGuard);
-  if (!token && !guards.length) return undefined;
+  if (!token && guards.length === 0) return undefined;
   return async (call) => {
     const offered = /^Bearer +(.+)$/i.exec(call.request.headers.get("Authorization") ?? "")?.[1];
     // A secret that was read from a file often ends in a line break, which no header can.

@@ -1,8 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { sleep } from "../../support/app.js";
-import { build, fixture, folderWith } from "../../support/project.js";
+import { build, fixture } from "../../support/project.js";
 import { startWorker } from "../../support/workerd.js";
 
 // Miniflare restarts the isolate when a binding changes, so the variables of a live one are changed from inside.
@@ -18,8 +17,8 @@ export default {
 
 let bundle;
 beforeAll(async () => {
-  const built = readFileSync(await build(fixture("cached-context"), "workers"), "utf8");
-  bundle = join(folderWith(), "index.mjs");
+  bundle = await build(fixture("cached-context"), "workers");
+  const built = readFileSync(bundle, "utf8");
   writeFileSync(bundle, built.replace(/export\{(\S+) as default\};/, "const worker=$1;") + ROTATING);
 });
 

@@ -21,7 +21,7 @@ export async function readInfo(context: ApplicationContext, inside: Introspectio
 function place(tree: Tree, [name, ...rest]: readonly string[], value: string): void {
   if (name === undefined) return;
   const key = Object.keys(tree).find((other) => other.toLowerCase() === name.toLowerCase()) ?? name;
-  if (rest.length && typeof tree[key] !== "object") tree[key] = Object.create(null);
-  if (rest.length) place(tree[key] as Tree, rest, value);
+  if (rest.length > 0 && typeof tree[key] !== "object") tree[key] = Object.create(null);
+  if (rest.length > 0) place(tree[key] as Tree, rest, value);
   else tree[key] = value;
 }
