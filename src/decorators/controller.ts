@@ -4,12 +4,12 @@ import type { StatusCode } from "hono/utils/http-status";
 import type { BeanDefinition } from "../beans/definition.ts";
 import { all, type Injectable, type Key, type Provider, provider, type Token, token } from "../beans/keys.ts";
 import { isPromise } from "../support/promises.ts";
-import { isEndpoint } from "../web/endpoints.ts";
-import { type ErrorClasses, type ErrorOf, exceptionHandler } from "../web/exception-handler.ts";
-import { withFacts } from "../web/handler-facts.ts";
-import { mappedTwice } from "../web/mounts.ts";
-import { Reply } from "../web/replies.ts";
+import { type ErrorClasses, type ErrorOf, exceptionHandler } from "../web/errors/exception-handler.ts";
+import { Reply } from "../web/replies/reply.ts";
 import { routes } from "../web/routes.ts";
+import { isEndpoint } from "../web/routing/endpoints.ts";
+import { withFacts } from "../web/routing/handler-facts.ts";
+import { mappedTwice } from "../web/routing/mounts.ts";
 import { Component, type ComponentDecorator, type ComponentOptions } from "./classes.ts";
 import { type Member, memberOf } from "./members.ts";
 

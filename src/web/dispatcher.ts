@@ -6,14 +6,14 @@ import type { BeanDefinition } from "../beans/definition.ts";
 import { all, token } from "../beans/keys.ts";
 import { CONTEXT, type Context } from "../context/context.ts";
 import { isPromise } from "../support/promises.ts";
-import { errorHandler } from "./errors.ts";
-import { keepOwnPaths, type Mount, mountAll } from "./mounts.ts";
-import { notFoundHandler } from "./not-found.ts";
-import { requestIdOf } from "./request-id.ts";
+import { errorHandler } from "./errors/error-handler.ts";
+import { notFoundHandler } from "./errors/not-found.ts";
+import { requestIdOf } from "./request/request-id.ts";
+import { limitSize } from "./request/size-limit.ts";
 import { ExceptionHandler, Filter } from "./roles.ts";
 import { type HonoApp, Routes, type RoutesDefinition } from "./routes.ts";
+import { keepOwnPaths, type Mount, mountAll } from "./routing/mounts.ts";
 import { contextPathOf, type WebSettings, webSettings } from "./settings.ts";
-import { limitSize } from "./size-limit.ts";
 
 /** Answers every HTTP request of the application. A Hono app is one. */
 export interface Dispatcher {

@@ -1,6 +1,6 @@
-export { clientAddress } from "./client-address.ts";
 export { Dispatcher } from "./dispatcher.ts";
-export { exceptionHandler } from "./exception-handler.ts";
+export { exceptionHandler } from "./errors/exception-handler.ts";
+export { Problem, type ProblemDetails } from "./errors/problem.ts";
 export { accessLog } from "./features/access-log.ts";
 export { compression } from "./features/compression.ts";
 export { cors } from "./features/cors.ts";
@@ -9,18 +9,20 @@ export { multipartLimits } from "./features/multipart-limits.ts";
 export { secureHeaders } from "./features/secure-headers.ts";
 export { serverHeader } from "./features/server-header.ts";
 export { FetchHandler } from "./fetch-handler.ts";
-export { filter } from "./filter.ts";
-export type { ValidatedInput } from "./handler-facts.ts";
+export { filter } from "./filters/filter.ts";
+export { interceptor } from "./filters/interceptor.ts";
 export { type FieldError, ValidationProblem, validate } from "./input/validate.ts";
-export { interceptor } from "./interceptor.ts";
-export { type FilterMapping, type Mapping, Mappings } from "./mappings.ts";
 export { Flash } from "./pages/flash.ts";
 export { LocaleResolver } from "./pages/locale.ts";
 export { type Template, type View, type ViewContext, view } from "./pages/view.ts";
 export { Views, viewResolver } from "./pages/views.ts";
-export { Problem, type ProblemDetails } from "./problem.ts";
-export { requestId } from "./request-id.ts";
+export { type ServerSentEvent, serverSentEvent } from "./replies/stream-formats.ts";
+export { Streams } from "./replies/streams.ts";
+export { clientAddress } from "./request/client-address.ts";
+export { requestId } from "./request/request-id.ts";
 export { type RoutesDefinition, routes } from "./routes.ts";
+export type { ValidatedInput } from "./routing/handler-facts.ts";
+export { type FilterMapping, type Mapping, Mappings } from "./routing/mappings.ts";
 export { webServerCustomizer } from "./server/customizer.ts";
 export { type ServerListener, serverListener } from "./server/server-listener.ts";
 export {
@@ -33,5 +35,3 @@ export {
   type WebServerOptions,
 } from "./server/web-server.ts";
 export { contextPath } from "./settings.ts";
-export { type ServerSentEvent, serverSentEvent } from "./stream-formats.ts";
-export { Streams } from "./streams.ts";

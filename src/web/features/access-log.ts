@@ -2,9 +2,9 @@ import { logger } from "../../context/logger.ts";
 import { properties } from "../../context/properties.ts";
 import { list } from "../../environment/binding/collections.ts";
 import { boolean, string } from "../../environment/binding/scalars.ts";
-import { clientAddress } from "../client-address.ts";
-import { pathMatcher, patternsOf } from "../path-patterns.ts";
-import { requestId } from "../request-id.ts";
+import { pathMatcher, patternsOf } from "../filters/path-patterns.ts";
+import { clientAddress } from "../request/client-address.ts";
+import { requestId } from "../request/request-id.ts";
 import { contextPath } from "../settings.ts";
 import { feature } from "./feature.ts";
 

@@ -4,7 +4,7 @@ import { properties } from "../../context/properties.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { list } from "../../environment/binding/collections.ts";
 import { boolean, duration, string } from "../../environment/binding/scalars.ts";
-import { patternsOf } from "../path-patterns.ts";
+import { patternsOf } from "../filters/path-patterns.ts";
 import { checked, headerValue } from "./checked.ts";
 import { feature } from "./feature.ts";
 

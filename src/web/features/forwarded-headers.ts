@@ -1,8 +1,8 @@
 import type { HonoRequest } from "hono";
 import { property } from "../../context/properties.ts";
 import { number, oneOf } from "../../environment/binding/scalars.ts";
-import { forwardedAddresses } from "../client-address.ts";
-import { copyRequest } from "../request-copies.ts";
+import { forwardedAddresses } from "../request/client-address.ts";
+import { copyRequest } from "../request/copies.ts";
 import { feature } from "./feature.ts";
 
 /** What a proxy says of the request that it got. */

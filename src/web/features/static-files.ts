@@ -3,7 +3,7 @@ import { getMimeType } from "hono/utils/mime";
 import { properties } from "../../context/properties.ts";
 import { optional } from "../../environment/binding/collections.ts";
 import { boolean, string } from "../../environment/binding/scalars.ts";
-import { Problem } from "../problem.ts";
+import { Problem } from "../errors/problem.ts";
 import type { Filter } from "../roles.ts";
 import { headerValue } from "./checked.ts";
 

@@ -1,6 +1,6 @@
 import type { Context } from "hono";
-import { Problem } from "../problem.ts";
-import { watchBody } from "../size-limit.ts";
+import { Problem } from "../errors/problem.ts";
+import { watchBody } from "../request/size-limit.ts";
 
 export interface MultipartLimits {
   /** Bytes in any one part, be it a file or a field. */

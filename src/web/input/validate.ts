@@ -1,8 +1,8 @@
 import type { Context, MiddlewareHandler, ValidationTargets } from "hono";
 import { validator } from "hono/validator";
 import type { SchemaIssue, StandardSchema } from "../../environment/binding/validation.ts";
-import { withFacts } from "../handler-facts.ts";
-import { Problem } from "../problem.ts";
+import { Problem } from "../errors/problem.ts";
+import { withFacts } from "../routing/handler-facts.ts";
 import { DEFAULT_MULTIPART_LIMITS, limitMultipart } from "./multipart.ts";
 
 export type Target = keyof ValidationTargets;

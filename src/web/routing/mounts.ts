@@ -1,6 +1,6 @@
 import type { Hono } from "hono";
-import { bootError } from "../diagnostics/boot-error.ts";
-import { quote } from "../diagnostics/text.ts";
+import { bootError } from "../../diagnostics/boot-error.ts";
+import { quote } from "../../diagnostics/text.ts";
 import { endpointsAt, isEndpoint, type Route } from "./endpoints.ts";
 
 /** A routes bean's app, and the whole path that it is mounted on. */

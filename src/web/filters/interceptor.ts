@@ -1,16 +1,16 @@
 import type { Context, MiddlewareHandler } from "hono";
 import { matchedRoutes } from "hono/route";
-import { type BeanDefinition, type DefinitionOptions, roleBean } from "../beans/definition.ts";
-import { all, type Injectable, type Injected, token } from "../beans/keys.ts";
-import { type Context as ApplicationContext, CONTEXT } from "../context/context.ts";
-import { LAST } from "../support/order.ts";
-import type { MaybePromise } from "../support/promises.ts";
-import { requestFacts } from "./errors.ts";
+import { type BeanDefinition, type DefinitionOptions, roleBean } from "../../beans/definition.ts";
+import { all, type Injectable, type Injected, token } from "../../beans/keys.ts";
+import { type Context as ApplicationContext, CONTEXT } from "../../context/context.ts";
+import { LAST } from "../../support/order.ts";
+import type { MaybePromise } from "../../support/promises.ts";
+import { requestFacts } from "../errors/error-handler.ts";
+import { Problem } from "../errors/problem.ts";
+import { isResponse } from "../replies/responses.ts";
+import { Filter } from "../roles.ts";
+import { contextPath } from "../settings.ts";
 import { type PathOptions, pathMatcher, patternsOf } from "./path-patterns.ts";
-import { Problem } from "./problem.ts";
-import { isResponse } from "./responses.ts";
-import { Filter } from "./roles.ts";
-import { contextPath } from "./settings.ts";
 
 export interface InterceptorOptions<I extends readonly Injectable[]> extends DefinitionOptions<I>, PathOptions {
   /** Before the handler. A response is sent instead of the handler's, and `false` is answered with 403. */

@@ -1,13 +1,13 @@
 import type { Context, ErrorHandler } from "hono";
 import { HTTPException } from "hono/http-exception";
-import { causeChain, messageOf, stackOf } from "../diagnostics/boot-error.ts";
-import type { LogFields } from "../diagnostics/logging.ts";
-import { maskUrlPassword } from "../diagnostics/text.ts";
+import { causeChain, messageOf, stackOf } from "../../diagnostics/boot-error.ts";
+import type { LogFields } from "../../diagnostics/logging.ts";
+import { maskUrlPassword } from "../../diagnostics/text.ts";
+import { requestId } from "../request/request-id.ts";
+import { excessOf } from "../request/size-limit.ts";
+import type { ExceptionHandler } from "../roles.ts";
+import type { WebSettings } from "../settings.ts";
 import { Problem } from "./problem.ts";
-import { requestId } from "./request-id.ts";
-import type { ExceptionHandler } from "./roles.ts";
-import type { WebSettings } from "./settings.ts";
-import { excessOf } from "./size-limit.ts";
 
 export type LogFailure = (message: string, error: unknown, fields: LogFields) => void;
 

@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { originalOf } from "./request-copies.ts";
+import { originalOf } from "./copies.ts";
 
 /** The addresses that a trusted proxy has reported. */
 export const forwardedAddresses = new WeakMap<Context, string>();

@@ -1,7 +1,7 @@
 import { TrieRouter } from "hono/router/trie-router";
 import { mergePath } from "hono/utils/url";
-import { bootError } from "../diagnostics/boot-error.ts";
-import { quote } from "../diagnostics/text.ts";
+import { bootError } from "../../diagnostics/boot-error.ts";
+import { quote } from "../../diagnostics/text.ts";
 
 /** Patterns are Hono's, such as `/admin/*` or `/users/:id`, and lie below the context path. */
 export interface PathOptions {

@@ -1,8 +1,8 @@
 import type { Context } from "hono";
-import { type BeanDefinition, type DefinitionOptions, roleBean } from "../beans/definition.ts";
-import type { Class, Injectable, Injected } from "../beans/keys.ts";
-import type { MaybePromise } from "../support/promises.ts";
-import { ExceptionHandler } from "./roles.ts";
+import { type BeanDefinition, type DefinitionOptions, roleBean } from "../../beans/definition.ts";
+import type { Class, Injectable, Injected } from "../../beans/keys.ts";
+import type { MaybePromise } from "../../support/promises.ts";
+import { ExceptionHandler } from "../roles.ts";
 
 export type ErrorClasses = Class<Error> | readonly Class<Error>[];
 

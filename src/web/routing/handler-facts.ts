@@ -1,5 +1,5 @@
 import type { ValidationTargets } from "hono";
-import type { StandardSchema } from "../environment/binding/validation.ts";
+import type { StandardSchema } from "../../environment/binding/validation.ts";
 
 /** A part of the request, and the schema that it is checked against. */
 export interface ValidatedInput {

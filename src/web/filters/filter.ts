@@ -1,10 +1,10 @@
 import type { Context, MiddlewareHandler } from "hono";
-import { type BeanDefinition, type DefinitionOptions, roleBean } from "../beans/definition.ts";
-import type { Injectable, Injected } from "../beans/keys.ts";
-import type { MaybePromise } from "../support/promises.ts";
+import { type BeanDefinition, type DefinitionOptions, roleBean } from "../../beans/definition.ts";
+import type { Injectable, Injected } from "../../beans/keys.ts";
+import type { MaybePromise } from "../../support/promises.ts";
+import { Filter } from "../roles.ts";
+import { contextPath } from "../settings.ts";
 import { type PathOptions, pathMatcher, patternsOf } from "./path-patterns.ts";
-import { Filter } from "./roles.ts";
-import { contextPath } from "./settings.ts";
 
 export interface FilterOptions<I extends readonly Injectable[]> extends DefinitionOptions<I>, PathOptions {
   readonly create: (...beans: Injected<I>) => MaybePromise<MiddlewareHandler>;

@@ -1,6 +1,6 @@
-import type { Dispatcher } from "./dispatcher.ts";
-import { Problem } from "./problem.ts";
-import { copyRequest, originalOf } from "./request-copies.ts";
+import type { Dispatcher } from "../dispatcher.ts";
+import { Problem } from "../errors/problem.ts";
+import { copyRequest, originalOf } from "./copies.ts";
 
 const excesses = new WeakMap<Request, Problem>();
 

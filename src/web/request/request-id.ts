@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { originalOf } from "./request-copies.ts";
+import { originalOf } from "./copies.ts";
 
 const TRACEPARENT = /^(?!ff)[\da-f]{2}-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-[\da-f]{2}(?:-|$)/;
 const RAY = /^[\w-]{1,64}$/;

@@ -1,13 +1,13 @@
 import type { Handler, MiddlewareHandler } from "hono";
 import { findTargetHandler } from "hono/utils/handler";
 import { mergePath } from "hono/utils/url";
-import type { BeanDefinition } from "../beans/definition.ts";
-import { CONTEXT, type Context } from "../context/context.ts";
+import type { BeanDefinition } from "../../beans/definition.ts";
+import { CONTEXT, type Context } from "../../context/context.ts";
+import { Filter } from "../roles.ts";
+import { type HonoApp, Routes, type RoutesDefinition } from "../routes.ts";
+import { contextPath } from "../settings.ts";
 import { isEndpoint } from "./endpoints.ts";
 import { factsOf, type ValidatedInput } from "./handler-facts.ts";
-import { Filter } from "./roles.ts";
-import { type HonoApp, Routes, type RoutesDefinition } from "./routes.ts";
-import { contextPath } from "./settings.ts";
 
 /** A method and a path that the application answers. */
 export interface Mapping {

@@ -1,7 +1,7 @@
 import type { Context, ErrorHandler, Hono, NotFoundHandler } from "hono";
 import { mergePath } from "hono/utils/url";
-import { endpointsAt, type Route } from "./endpoints.ts";
-import type { Mount } from "./mounts.ts";
+import { endpointsAt, type Route } from "../routing/endpoints.ts";
+import type { Mount } from "../routing/mounts.ts";
 import { Problem } from "./problem.ts";
 
 /** Answers OPTIONS, then 405, then by an app's own `notFound`, then 404. None of it costs a matched request anything. */

@@ -1,13 +1,13 @@
 import type { Context } from "hono";
 import { parseAccept } from "hono/utils/accept";
-import type { BeanDefinition } from "../beans/definition.ts";
-import { type Context as ApplicationContext, CONTEXT } from "../context/context.ts";
-import { property } from "../context/properties.ts";
-import { duration } from "../environment/binding/scalars.ts";
-import { endsWithin } from "../support/promises.ts";
-import { requestFacts } from "./errors.ts";
-import { Problem } from "./problem.ts";
-import { requestId } from "./request-id.ts";
+import type { BeanDefinition } from "../../beans/definition.ts";
+import { type Context as ApplicationContext, CONTEXT } from "../../context/context.ts";
+import { property } from "../../context/properties.ts";
+import { duration } from "../../environment/binding/scalars.ts";
+import { endsWithin } from "../../support/promises.ts";
+import { requestFacts } from "../errors/error-handler.ts";
+import { Problem } from "../errors/problem.ts";
+import { requestId } from "../request/request-id.ts";
 import { FORMATS, type StreamFormat } from "./stream-formats.ts";
 
 /** Sends items as they come. */

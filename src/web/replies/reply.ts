@@ -1,9 +1,9 @@
 import type { Context } from "hono";
 import type { StatusCode } from "hono/utils/http-status";
-import type { BeanDefinition } from "../beans/definition.ts";
-import { optional } from "../beans/keys.ts";
-import { bootError } from "../diagnostics/boot-error.ts";
-import { isView, ViewRenderer, type Views } from "./pages/view.ts";
+import type { BeanDefinition } from "../../beans/definition.ts";
+import { optional } from "../../beans/keys.ts";
+import { bootError } from "../../diagnostics/boot-error.ts";
+import { isView, ViewRenderer, type Views } from "../pages/view.ts";
 import { isResponse } from "./responses.ts";
 import { Streams } from "./streams.ts";
 
