@@ -1,42 +1,47 @@
+import type { AutoConfiguration } from "../../src/autoconfigure/configuration.ts";
 import { Platform } from "../../src/context/application-context.ts";
+import { CONTEXT } from "../../src/context/context.ts";
 import { bootError } from "../../src/diagnostics/boot-error.ts";
+import { lazily } from "../../src/support/lazily.ts";
 import { feature, onStaticFiles } from "../../src/web/features/feature.ts";
+import { patternsFor } from "../../src/web/files/names.ts";
 import { contextPath } from "../../src/web/settings.ts";
+import type { Assets, AssetsBinding } from "./assets.ts";
 
 /**
- * Serves `public/` below a context path, from the binding `ASSETS`. Without a context path it does nothing, since
- * Workers Assets answers before the Worker runs.
+ * Serves `public/` from the binding `ASSETS`, to the requests that Workers Assets has not answered before the Worker
+ * ran: those below a context path, and those of `run_worker_first`.
  *
  * @example
  * application({ name: "shop", starters: [staticFiles] });
  */
-export const staticFiles = feature("staticFiles", {
-  condition: onStaticFiles,
-  inject: [Platform, contextPath],
-  create({ env }, base) {
-    if (!base) return undefined;
-    const assets = env.ASSETS as { fetch: typeof fetch } | undefined;
-    if (!assets?.fetch) {
-      throw bootError(
-        "EB_BINDING_MISSING",
-        'Below server.context-path, public/ is served through the binding "ASSETS", which is not bound.',
-        'Add to [assets] in wrangler.toml:\nbinding = "ASSETS"\nrun_worker_first = true',
+export const staticFiles: AutoConfiguration = /* @__PURE__ */ Object.assign(/* @__PURE__ */ serving([]), { serving });
+
+/** A Worker cannot list its assets, so the build passes what lies directly in `public/`. Other files come after the routes. */
+export function serving(names: readonly string[]): AutoConfiguration {
+  return feature("staticFiles", {
+    condition: onStaticFiles,
+    inject: [Platform, contextPath, CONTEXT],
+    create({ env }, base, context) {
+      const binding = env.ASSETS as AssetsBinding | undefined;
+      if (!binding?.fetch) {
+        if (base === "") return undefined;
+        throw bootError(
+          "EB_BINDING_MISSING",
+          'Below server.context-path, public/ is served through the binding "ASSETS", which is not bound.',
+          'Add to [assets] in wrangler.toml:\nbinding = "ASSETS"\nrun_worker_first = true',
+        );
+      }
+      const assets = lazily(
+        async (): Promise<Assets> => new (await import("./assets.ts")).Assets(binding, base, context),
       );
-    }
-    return {
-      paths: ["/*"],
-      async handler(c, next) {
-        const { method, headers } = c.req.raw;
-        if (method !== "GET" && method !== "HEAD") return next();
-        const url = new URL(c.req.url);
-        url.pathname = url.pathname.slice(base.length);
-        const file = await assets.fetch(url, { method, headers, redirect: "manual" });
-        if (file.status === 404) return next();
-        const response = new Response(file.body, file);
-        const location = file.headers.get("Location");
-        if (location?.startsWith("/")) response.headers.set("Location", base + location);
-        return response;
-      },
-    };
-  },
-});
+      // Below a context path a single-page application's links are files too, whatever their names.
+      const paths = base === "" ? patternsFor(names) : ["/*"];
+      return {
+        paths,
+        handler: paths.length > 0 ? async (c, next) => (await (await assets()).serve(c)) ?? next() : undefined,
+        lastResort: base === "" ? async (c) => (await assets()).serve(c) : undefined,
+      };
+    },
+  });
+}

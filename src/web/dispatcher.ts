@@ -5,15 +5,17 @@ import { autoConfiguration } from "../autoconfigure/configuration.ts";
 import type { BeanDefinition } from "../beans/definition.ts";
 import { all, token } from "../beans/keys.ts";
 import { CONTEXT, type Context } from "../context/context.ts";
+import { lazily } from "../support/lazily.ts";
 import { isPromise } from "../support/promises.ts";
-import { errorHandler } from "./errors/error-handler.ts";
-import { notFoundHandler } from "./errors/not-found.ts";
-import { requestIdOf } from "./request/request-id.ts";
-import { limitSize } from "./request/size-limit.ts";
 import { ExceptionHandler, Filter } from "./roles.ts";
 import { type HonoApp, Routes, type RoutesDefinition } from "./routes.ts";
-import { keepOwnPaths, type Mount, mountAll } from "./routing/mounts.ts";
+import { SegmentRouter } from "./routing/segment-router.ts";
+import { isOrdinary, type Mount, prefixOf, type Table } from "./routing/table.ts";
 import { contextPathOf, type WebSettings, webSettings } from "./settings.ts";
+
+const loadErrorHandler = lazily(() => import("./errors/error-handler.ts"));
+const loadNotFound = lazily(() => import("./errors/not-found.ts"));
+const loadSizeLimit = lazily(() => import("./request/size-limit.ts"));
 
 /** Answers every HTTP request of the application. A Hono app is one. */
 export interface Dispatcher {
@@ -34,53 +36,79 @@ const honoDispatcher: BeanDefinition<Dispatcher> = {
 
 export const web = autoConfiguration("web", { conditions: [onWebApplication()], beans: [honoDispatcher] });
 
-/** One Hono app holds the filters and all routes. The defaults live on its not-found and error paths. */
-function createDispatcher(
+/** What the dispatcher hands to the code that it loads for errors, misses and bodies of unknown length. */
+export interface Dispatching {
+  readonly context: Context;
+  readonly settings: WebSettings;
+  readonly exceptionHandlers: readonly ExceptionHandler[];
+  readonly table: Table;
+  readonly root: Hono;
+}
+
+/** One Hono app holds the filters and all routes. What a request that succeeds does not need is loaded on demand. */
+async function createDispatcher(
   context: Context,
   settings: WebSettings,
   apps: readonly HonoApp[],
   filters: readonly Filter[],
   exceptionHandlers: readonly ExceptionHandler[],
-): Dispatcher {
+): Promise<Dispatcher> {
   const base = contextPathOf(settings);
-  const below = (path: string): string => mergePath(base || "/", path);
-  const onError = errorHandler(exceptionHandlers, settings.error, context.logFailure.bind(context));
-
-  context.options.logging.requestId = () => {
-    const { request, platformContext } = context.requests.current?.input ?? {};
-    return request && requestIdOf(request, (platformContext as { awsRequestId?: string } | undefined)?.awsRequestId);
-  };
-
-  const newApp = (filtered = true): Hono => {
-    const app = new Hono().onError(onError);
-    for (const { paths, handler } of filtered ? filters : []) {
-      for (const path of paths[0] ? paths.map(below) : ["*"]) if (handler) app.use(path, handler);
-    }
-    return app;
-  };
-  const refuse = (error: Error, filtered?: boolean): Hono => newApp(filtered).all("*", () => Promise.reject(error));
-
   const mounts = (context.registry.visible(Routes) as RoutesDefinition[]).map(
-    ({ name, path = "/" }, index): Mount => ({ name, path: below(path), app: apps[index] as Hono }),
+    ({ name, path = "/", yields }, index): Mount => ({
+      name,
+      path: mergePath(base || "/", path),
+      app: apps[index] as Hono,
+      yields,
+    }),
   );
-  const root = newApp();
-  const owners = mountAll(root, mounts);
-  keepOwnPaths(root, mounts, owners, base);
-  root.notFound(notFoundHandler(root, mounts, owners, onError));
-  return { fetch: limitSize("fire" in root ? catchingAll(root, refuse) : root, settings.maxRequestSize, refuse) };
+  const table: Table = { base, filters, mounts, router: new SegmentRouter() };
+  const root = new Hono(
+    isOrdinary(table) ? { router: table.router } : (await import("./routing/unusual-table.ts")).rootOptionsFor(table),
+  );
+  fill(root, table);
+  if (settings.routeChecks) (await import("./routing/route-checks.ts")).checkRoutes(table, context.log);
+  if (context.requests.storage) (await import("./request/request-id.ts")).logRequestIds(context);
+
+  const dispatching: Dispatching = { context, settings, exceptionHandlers, table, root };
+  root.onError(async (error, c) => (await loadErrorHandler()).answerError(dispatching, error, c));
+  root.notFound(async (c) => (await loadNotFound()).answerNotFound(dispatching, c));
+  return { fetch: fetchOf(dispatching) };
 }
 
-/** Hono 4 lets what is thrown escape, unless it is an `Error`. */
-function catchingAll(root: Hono, refuse: (error: Error, filtered: boolean) => Dispatcher): Dispatcher {
-  return {
-    fetch(...args) {
-      const recover = (cause: unknown) => refuse(new Error(String(cause), { cause }), false).fetch(...args);
-      try {
-        const response = root.fetch(...args);
-        return isPromise(response) ? response.catch(recover) : response;
-      } catch (thrown) {
-        return recover(thrown);
-      }
-    },
+function fill(root: Hono, { base, filters, mounts, router }: Table): void {
+  for (const { paths, handler } of filters) {
+    const patterns = paths.length > 0 ? paths.map((path) => mergePath(base || "/", path)) : ["*"];
+    if (handler) for (const pattern of patterns) root.use(pattern, handler);
+  }
+  for (const mount of mounts) {
+    router.defer(prefixOf(mount).slice(0, -1), () => {
+      const first = root.routes.length;
+      mount.routes = root.route(mount.path, mount.app).routes.slice(first);
+    });
+  }
+}
+
+function fetchOf(dispatching: Dispatching): Dispatcher["fetch"] {
+  const { root, settings } = dispatching;
+  const limited: Dispatcher["fetch"] = async (...call) => (await loadSizeLimit()).fetchLimited(dispatching, ...call);
+  return (request, env, ctx) => {
+    // Hono 4 lets what is thrown escape, unless it is an `Error`.
+    const recover = async (thrown: unknown): Promise<Response> =>
+      (await loadErrorHandler()).answerEscaped(dispatching, thrown, request, env, ctx);
+    try {
+      const response = (isWithin(settings.maxRequestSize, request) ? root.fetch : limited)(request, env, ctx);
+      return isPromise(response) ? response.catch(recover) : response;
+    } catch (thrown) {
+      return recover(thrown);
+    }
   };
+}
+
+/** Whether there is no body, or one that declares a length within the limit, to which the server holds it. */
+function isWithin(limit: number, request: Request): boolean {
+  if (request.method === "GET" || request.method === "HEAD") return true;
+  if (request.headers.has("Transfer-Encoding")) return false;
+  const declared = request.headers.get("Content-Length");
+  return declared ? Number(declared) <= limit : !request.body;
 }

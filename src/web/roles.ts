@@ -9,6 +9,12 @@ export interface Filter {
   readonly paths: readonly string[];
   /** Absent if it has found nothing to do, so that requests do not pay for it. */
   readonly handler?: MiddlewareHandler;
+  /** Whether it is one of edgeboot's configured features. */
+  readonly isFeature?: boolean;
+  /** Whether its `exclude` leaves a whole path out. */
+  readonly excludes?: (path: string) => unknown;
+  /** Is asked about a request that no route matches, before the 404. */
+  readonly lastResort?: (c: Context) => Promise<Response | undefined>;
 }
 
 export const Filter = token<Filter>("filter");

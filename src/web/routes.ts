@@ -13,6 +13,8 @@ export const Routes = token<HonoApp>("routes");
 export interface RoutesDefinition<App extends HonoApp = HonoApp> extends BeanDefinition<App> {
   /** Where the app is mounted. */
   readonly path: string;
+  /** @internal Whether it gives way to a more specific mapping of another such bean. */
+  readonly yields?: boolean;
 }
 
 export interface RoutesOptions<App, I extends readonly Injectable[]> extends DefinitionOptions<I> {

@@ -3,7 +3,7 @@ import { settingsBean } from "../context/properties.ts";
 import { bootError } from "../diagnostics/boot-error.ts";
 import { quote } from "../diagnostics/text.ts";
 import { type Bound, object, optional } from "../environment/binding/collections.ts";
-import { oneOf, size, string } from "../environment/binding/scalars.ts";
+import { boolean, oneOf, size, string } from "../environment/binding/scalars.ts";
 
 // Spring 2.2 and earlier took a boolean.
 const disclosure = oneOf(["never", "always", "false", "true"], "never");
@@ -12,6 +12,7 @@ const shape = {
   contextPath: optional(string()),
   servlet: object({ contextPath: string("") }),
   maxRequestSize: size("10MB"),
+  routeChecks: boolean(false),
   error: object({ includeMessage: disclosure, includeStacktrace: disclosure }),
 };
 

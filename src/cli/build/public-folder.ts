@@ -11,7 +11,7 @@ import {
 import { dirname, join, sep } from "node:path";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { isPublic } from "../../web/features/static-files.ts";
+import { isPublic } from "../../web/files/names.ts";
 import { displayPath } from "../project.ts";
 
 /** Marks a copy as the build's own, and so as one that it may delete. */
@@ -19,6 +19,15 @@ const MARKER = ".edgeboot";
 
 export function hasPublicFolder(root: string): boolean {
   return !!statSync(join(root, "public"), { throwIfNoEntry: false })?.isDirectory();
+}
+
+/** What is public and lies directly in `public/`, folders with a trailing `/`. */
+export function publicNames(root: string): string[] {
+  const isFolder = (name: string): boolean =>
+    !!statSync(join(root, "public", name), { throwIfNoEntry: false })?.isDirectory();
+  return readdirSync(join(root, "public"))
+    .filter(isPublic)
+    .map((name) => (isFolder(name) ? `${name}/` : name));
 }
 
 /** Makes `public/` beside the bundle hold what the project's does, and nothing that has been removed from it. */

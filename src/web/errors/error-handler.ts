@@ -1,64 +1,68 @@
-import type { Context, ErrorHandler } from "hono";
+import { type Context, type ExecutionContext, Hono } from "hono";
 import { HTTPException } from "hono/http-exception";
 import { causeChain, messageOf, stackOf } from "../../diagnostics/boot-error.ts";
-import type { LogFields } from "../../diagnostics/logging.ts";
-import { maskUrlPassword } from "../../diagnostics/text.ts";
-import { requestId } from "../request/request-id.ts";
-import { excessOf } from "../request/size-limit.ts";
-import type { ExceptionHandler } from "../roles.ts";
-import type { WebSettings } from "../settings.ts";
+import type { Dispatching } from "../dispatcher.ts";
+import { requestFacts, requestId } from "../request/request-id.ts";
+import { excessOf } from "../request/watched-body.ts";
 import { Problem } from "./problem.ts";
 
-export type LogFailure = (message: string, error: unknown, fields: LogFields) => void;
+/** They describe the response that failed, and Hono would put them on that of the error. */
+const STALE_HEADERS = ["Content-Length", "Content-Encoding", "Content-Disposition", "Cache-Control", "ETag"];
 
 /** The exception handlers in order, and then problem details. */
-export function errorHandler(
-  handlers: readonly ExceptionHandler[],
-  { includeMessage, includeStacktrace }: WebSettings["error"],
-  logFailure: LogFailure,
-): ErrorHandler {
-  const shown = (setting: string, text: string): string | undefined =>
-    setting === "always" || setting === "true" ? maskUrlPassword(text) : undefined;
-
-  return async (thrown, c) => {
-    const excess = excessOf(c.req.raw);
-    // The rest of that body is still on its way, so the connection cannot carry another request.
-    if (excess) c.header("Connection", "close");
-    let error: unknown = excess ?? (await malformedBody(thrown, c)) ?? thrown;
-    let logged: unknown = thrown;
-    // Hono would put the headers of the response that failed on that of the error.
-    for (const name of ["Content-Length", "Content-Encoding", "Content-Disposition", "Cache-Control", "ETag"]) {
-      c.header(name, undefined);
-    }
-    try {
-      for (const handle of handlers) {
-        const response = await handle(error as Error, c);
-        if (response) return response;
-      }
-    } catch (failure) {
-      // A handler may translate the error into an HTTP one. If it just broke, the log needs both errors.
-      if (!isHttpException(failure)) {
-        logFailure("An exception handler failed on this error", thrown, requestFacts(c));
-        logged = failure;
-      }
-      error = failure;
-    }
-
-    const problem = isHttpException(error)
-      ? asProblem(error)
-      : new Problem(500, {
-          detail: shown(includeMessage, messageOf(error)),
-          trace: shown(includeStacktrace, causeChain(error).map(stackOf).join("\nCaused by: ")),
-        });
-    const id = problem.status >= 500 ? requestId(c) : undefined;
-    if (id) logFailure("A request failed", logged, requestFacts(c));
-    const response = (problem as Problem).getResponse({ instance: new URL(c.req.url).pathname, requestId: id });
-    return c.newResponse(response.body, response);
+export async function answerError(dispatching: Dispatching, thrown: Error, c: Context): Promise<Response> {
+  const { context, exceptionHandlers } = dispatching;
+  const log = async (message: string, error: unknown): Promise<void> => {
+    await (await import("../../context/learn-secrets.ts")).learnAllSecrets(context);
+    context.logFailure(message, error, requestFacts(c));
   };
+  const excess = excessOf(c.req.raw);
+  // The rest of that body is still on its way, so the connection cannot carry another request.
+  if (excess) c.header("Connection", "close");
+  let error: unknown = excess ?? (await malformedBody(thrown, c)) ?? thrown;
+  let logged: unknown = thrown;
+  for (const name of STALE_HEADERS) c.header(name, undefined);
+  try {
+    for (const handle of exceptionHandlers) {
+      const response = await handle(error as Error, c);
+      if (response) return response;
+    }
+  } catch (failure) {
+    // A handler may translate the error into an HTTP one. If it just broke, the log needs both errors.
+    if (!isHttpException(failure)) {
+      await log("An exception handler failed on this error", thrown);
+      logged = failure;
+    }
+    error = failure;
+  }
+
+  const isOurFault = !isHttpException(error) || error.status >= 500;
+  if (isOurFault) await log("A request failed", logged);
+  const problem = isHttpException(error) ? asProblem(error) : internalError(dispatching, error);
+  const defaults = { instance: new URL(c.req.url).pathname, requestId: isOurFault ? requestId(c) : undefined };
+  const response = (problem as Problem).getResponse(defaults);
+  return c.newResponse(response.body, response);
 }
 
-export function requestFacts(c: Context): LogFields {
-  return { requestId: requestId(c), method: c.req.method, path: c.req.path };
+/** Answers what was thrown past the root's own error handler. */
+export function answerEscaped(
+  dispatching: Dispatching,
+  thrown: unknown,
+  request: Request,
+  env?: object,
+  ctx?: ExecutionContext,
+): Response | Promise<Response> {
+  const error = thrown instanceof Error ? thrown : new Error(messageOf(thrown), { cause: thrown });
+  return new Hono().all("*", (c) => answerError(dispatching, error, c)).fetch(request, env, ctx);
+}
+
+function internalError({ context, settings }: Dispatching, error: unknown): Problem {
+  const shown = (setting: string, text: string): string | undefined =>
+    setting === "always" || setting === "true" ? context.options.logging.masker.mask(text) : undefined;
+  return new Problem(500, {
+    detail: shown(settings.error.includeMessage, messageOf(error)),
+    trace: shown(settings.error.includeStacktrace, causeChain(error).map(stackOf).join("\nCaused by: ")),
+  });
 }
 
 /** By shape, as Hono does: an application may hold two copies of the class. */

@@ -1,75 +1,76 @@
-import type { Context, ErrorHandler, Hono, NotFoundHandler } from "hono";
+import { type Context, Hono } from "hono";
 import { mergePath } from "hono/utils/url";
-import { endpointsAt, type Route } from "../routing/endpoints.ts";
-import type { Mount } from "../routing/mounts.ts";
+import type { Dispatching } from "../dispatcher.ts";
+import { endpointsAt, ownerOf } from "../routing/endpoints.ts";
+import { basePathOf, isEndpoint, notFoundOf } from "../routing/hono-internals.ts";
+import type { Mount, Table } from "../routing/table.ts";
+import { answerError } from "./error-handler.ts";
 import { Problem } from "./problem.ts";
 
-/** Answers OPTIONS, then 405, then by an app's own `notFound`, then 404. None of it costs a matched request anything. */
-export function notFoundHandler(
-  root: Hono,
-  mounts: readonly Mount[],
-  owners: Map<Route, Mount>,
-  onError: ErrorHandler,
-): NotFoundHandler {
-  let methods: string[] | undefined;
-
-  return async (c) => {
-    const { method, path } = c.req;
-    // There is one if a handler called `c.notFound()`.
-    const [endpoint] = endpointsAt(root, method.replace("HEAD", "GET"), path);
-    methods ??= [...new Set([...owners.keys()].map((route) => route.method))];
-    const allowed = endpoint ? [] : methods.filter((other) => endpointsAt(root, other, path)[0]);
-    if (allowed[0]) {
-      c.header("Allow", [...new Set([...allowed, "OPTIONS"])].join(", ").replace("GET", "GET, HEAD"));
-      return method === "OPTIONS" ? c.body(null, 204) : onError(new Problem(405), c);
-    }
-    return (await askMounts(mounts, endpoint && owners.get(endpoint), c, onError)) ?? onError(new Problem(404), c);
-  };
+/** What a miss needs to know of a table, which is worked out at the first. */
+interface Survey {
+  readonly methods: readonly string[];
+  /** The segments that each mount's routes lie below, the innermost mount first. */
+  readonly bases: readonly (readonly [Mount, readonly string[]])[];
+  /** How an app answers that has no `notFound` of its own. */
+  readonly usual: { readonly headers: string; readonly text: string };
 }
 
-async function askMounts(
-  mounts: readonly Mount[],
-  owner: Mount | undefined,
-  c: Context,
-  onError: ErrorHandler,
-): Promise<Response | undefined> {
-  for (const mount of owner ? [owner] : mountsAround(mounts, c.req.path)) {
-    const response = !mount.plain && (await ownNotFound(mount, c, onError));
-    if (response && !mount.plain) return c.newResponse(response.body, response);
+const surveys = new WeakMap<Table, Survey>();
+
+/** Answers OPTIONS, then 405, then by a filter's last resort, then by an app's own `notFound`, then 404. */
+export async function answerNotFound(dispatching: Dispatching, c: Context): Promise<Response> {
+  const { table, root } = dispatching;
+  const { method, path } = c.req;
+  const survey = surveys.get(table) ?? (await surveyOf(table));
+  surveys.set(table, survey);
+
+  // There is one if a handler called `c.notFound()`.
+  const owner = ownerOf(table.mounts, endpointsAt(root.router, method, path)[0]);
+  const allowed = owner ? [] : survey.methods.filter((other) => endpointsAt(root.router, other, path).length > 0);
+  if (allowed.length > 0) {
+    c.header("Allow", [...new Set([...allowed, "OPTIONS"])].join(", ").replace("GET", "GET, HEAD"));
+    return method === "OPTIONS" ? c.body(null, 204) : answerError(dispatching, new Problem(405), c);
   }
-  return undefined;
-}
-
-/**
- * Hono's `route` forgets an app's `notFound`, and keeps it private. So a view of the app is given one route, which
- * calls it. Hono's default gives itself away by its text.
- */
-function ownNotFound(mount: Mount, c: Context, onError: ErrorHandler): Response | Promise<Response> {
-  const ask = (inner: Context): unknown => {
-    const ownText = inner.text.bind(inner) as (...args: unknown[]) => Response;
-    const text = (...args: unknown[]): Response => {
-      mount.plain = args[0] === "404 Not Found";
-      return ownText(...args);
-    };
-    // It gets the real request, with its variables and its renderer.
-    for (const key of ["req", "get", "var", "render", "executionCtx"] as const) {
-      Object.defineProperty(inner, key, { get: () => c[key] });
+  try {
+    for (const { lastResort } of owner ? [] : table.filters) {
+      const response = await lastResort?.(c);
+      if (response) return response;
     }
-    return Object.defineProperty(inner, "text", { value: text }).notFound();
-  };
-  const view = mount.app.basePath("/").onError((error) => onError(error, c));
-  view.router = { match: () => [[[[ask], {}]]] } as never;
-  return view.fetch(c.req.raw, c.env);
+    for (const { app } of owner ? [owner] : mountsAround(survey, path)) {
+      const response = await notFoundOf(app)(c);
+      if (!(await isUsual(response, survey))) return c.newResponse(response.body, response);
+    }
+  } catch (error) {
+    return answerError(dispatching, error as Error, c);
+  }
+  return answerError(dispatching, new Problem(404), c);
 }
 
-/** The mounts that `path` lies in, the innermost first. */
-function mountsAround(mounts: readonly Mount[], path: string): Mount[] {
+async function surveyOf({ mounts }: Table): Promise<Survey> {
+  const methods = mounts.flatMap(({ app }) => app.routes.filter(isEndpoint).map(({ method }) => method));
+  const bases = mounts.map(
+    (mount) => [mount, mergePath(mount.path, basePathOf(mount.app)).replace(/\/$/, "").split("/")] as const,
+  );
+  const usual = await new Hono().request("/");
+  return {
+    methods: [...new Set(methods)],
+    bases: bases.sort(([, a], [, b]) => b.length - a.length),
+    usual: { headers: headOf(usual), text: await usual.text() },
+  };
+}
+
+function mountsAround({ bases }: Survey, path: string): Mount[] {
   const segments = path.split("/");
-  const baseOf = ({ path, app }: Mount): string[] =>
-    mergePath(path, (app as unknown as { _basePath: string })._basePath)
-      .replace(/\/$/, "")
-      .split("/");
-  return mounts
-    .filter((mount) => !mount.plain && baseOf(mount).every((part, i) => part === segments[i] || part[0] === ":"))
-    .sort((a, b) => baseOf(b).length - baseOf(a).length);
+  return bases
+    .filter(([, base]) => base.every((part, index) => part === segments[index] || part[0] === ":"))
+    .map(([mount]) => mount);
+}
+
+function headOf({ status, headers }: Response): string {
+  return JSON.stringify([status, ...headers]);
+}
+
+async function isUsual(response: Response, { usual }: Survey): Promise<boolean> {
+  return headOf(response) === usual.headers && (await response.clone().text()) === usual.text;
 }

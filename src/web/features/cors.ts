@@ -1,10 +1,7 @@
-import type { MiddlewareHandler } from "hono";
-import { cors as honoCors } from "hono/cors";
+import type { BeanType } from "../../beans/keys.ts";
 import { properties } from "../../context/properties.ts";
-import { bootError } from "../../diagnostics/boot-error.ts";
 import { list } from "../../environment/binding/collections.ts";
 import { boolean, duration, string } from "../../environment/binding/scalars.ts";
-import { patternsOf } from "../filters/path-patterns.ts";
 import { checked, headerValue } from "./checked.ts";
 import { feature } from "./feature.ts";
 
@@ -37,6 +34,8 @@ const settings = properties("server.cors", {
   maxAge: duration("30m"),
 });
 
+export type CorsSettings = BeanType<typeof settings>;
+
 /**
  * Lets pages of the origins in `server.cors.allowed-origins` call the application.
  *
@@ -45,39 +44,5 @@ const settings = properties("server.cors", {
  */
 export const cors = feature("cors", {
   inject: [settings],
-  create({ paths, allowedOrigins, allowedMethods, allowedHeaders, exposedHeaders, allowCredentials, maxAge }) {
-    const anyOrigin = allowedOrigins.includes("*");
-    if (anyOrigin && allowCredentials) {
-      throw bootError(
-        "EB_CORS_INVALID",
-        "server.cors.allow-credentials is true while allowed-origins is *, so any site could act as a signed-in user.",
-        "List the origins, such as https://app.example.com or https://*.example.com.",
-      );
-    }
-    const patterns = allowedOrigins.filter((origin) => origin !== "*").map(originPattern);
-    const middleware = honoCors({
-      origin: anyOrigin ? "*" : (origin) => (patterns.some((pattern) => pattern.test(origin)) ? origin : null),
-      // With credentials a browser takes `*` literally, so what was asked for is named.
-      allowMethods: (_, c) =>
-        allowedMethods.map((method) =>
-          method === "*" ? (c.req.header("Access-Control-Request-Method") ?? "*") : method.toUpperCase(),
-        ),
-      allowHeaders: allowedHeaders.includes("*") ? [] : allowedHeaders[0] ? allowedHeaders : ["Accept"],
-      exposeHeaders: exposedHeaders,
-      credentials: allowCredentials,
-      maxAge: Math.floor(maxAge / 1000),
-    });
-    // Hono's would answer every OPTIONS, and one that is no preflight should learn what is allowed.
-    const handler: MiddlewareHandler = (c, next) =>
-      c.req.method === "OPTIONS" && !c.req.header("Access-Control-Request-Method") ? next() : middleware(c, next);
-    return { paths: patternsOf(paths), handler };
-  },
+  create: async (settings) => (await import("./middleware/cors.ts")).corsFilter(settings),
 });
-
-function originPattern(origin: string): RegExp {
-  const source = origin
-    .replace(/[.+[\]]/g, "\\$&")
-    .replace(/:\*$/, "(:\\d+)?")
-    .replace("*\\.", "([a-z\\d_-]+\\.)+");
-  return new RegExp(`^${source}$`);
-}

@@ -4,11 +4,12 @@ import { type AutoConfiguration, autoConfiguration } from "../../autoconfigure/c
 import type { Condition } from "../../beans/condition.ts";
 import { roleBean } from "../../beans/definition.ts";
 import type { Injectable, Injected } from "../../beans/keys.ts";
+import type { MaybePromise } from "../../support/promises.ts";
 import { Filter } from "../roles.ts";
 import { FEATURE_KEYS, type FeatureName, switchOf } from "./switches.ts";
 
 /** Outermost first. All stand outside a filter whose `order` is above -1000. */
-const ORDER: Readonly<Record<FeatureName, number>> = {
+export const FEATURE_ORDER: Readonly<Record<FeatureName, number>> = {
   forwardedHeaders: -1800,
   accessLog: -1700,
   serverHeader: -1600,
@@ -23,8 +24,11 @@ export interface FeatureOptions<I extends readonly Injectable[]> {
   readonly inject: I;
   /** Takes the place of the usual switch. */
   readonly condition?: Condition;
-  /** Middleware for every request, a filter with paths, or nothing if there is no work to do. */
-  readonly create: (...beans: Injected<I>) => MiddlewareHandler | Filter | undefined;
+  /**
+   * Middleware for every request, a filter with paths, or nothing if there is no work to do. It imports that code
+   * itself, so that switching one feature on loads one.
+   */
+  readonly create: (...beans: Injected<I>) => MaybePromise<MiddlewareHandler | Filter | undefined>;
 }
 
 /** A starter with one filter, which is there once one of the feature's keys is set. */
@@ -32,10 +36,15 @@ export function feature<const I extends readonly Injectable[]>(
   name: FeatureName,
   { inject, condition = onFeature(name), create }: FeatureOptions<I>,
 ): AutoConfiguration {
-  const filter = roleBean(Filter, `${name}Filter`, { inject, order: ORDER[name] }, (beans): Filter => {
-    const made = create(...(beans as Injected<I>));
-    return typeof made === "function" ? { paths: [], handler: made } : (made ?? { paths: [] });
-  });
+  const filter = roleBean(
+    Filter,
+    `${name}Filter`,
+    { inject, order: FEATURE_ORDER[name] },
+    async (beans): Promise<Filter> => {
+      const made = await create(...(beans as Injected<I>));
+      return { paths: [], isFeature: true, ...(typeof made === "function" ? { handler: made } : made) };
+    },
+  );
   return autoConfiguration(name, { conditions: [onWebApplication(), condition], beans: [filter] });
 }
 

@@ -1,6 +1,6 @@
 import { properties } from "../../context/properties.ts";
 import { number, size } from "../../environment/binding/scalars.ts";
-import { DEFAULT_MULTIPART_LIMITS, limitMultipart } from "../input/multipart.ts";
+import { DEFAULT_MULTIPART_LIMITS } from "../input/multipart-limits.ts";
 import { feature } from "./feature.ts";
 
 const settings = properties("server.multipart", {
@@ -16,8 +16,11 @@ const settings = properties("server.multipart", {
  */
 export const multipartLimits = feature("multipartLimits", {
   inject: [settings],
-  create: (limits) => (c, next) => {
-    limitMultipart(c, limits);
-    return next();
+  async create(limits) {
+    const { limitMultipart } = await import("../input/multipart.ts");
+    return (c, next) => {
+      limitMultipart(c, limits);
+      return next();
+    };
   },
 });

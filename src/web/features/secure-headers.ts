@@ -1,4 +1,4 @@
-import { secureHeaders as honoSecureHeaders } from "hono/secure-headers";
+import type { BeanType } from "../../beans/keys.ts";
 import { properties } from "../../context/properties.ts";
 import { boolean } from "../../environment/binding/scalars.ts";
 import { headerValue } from "./checked.ts";
@@ -15,6 +15,8 @@ const settings = properties("server.secure-headers", {
   crossOriginOpenerPolicy: headerValue("same-origin"),
 });
 
+export type SecureHeadersSettings = BeanType<typeof settings>;
+
 /**
  * Sets Hono's secure headers under `server.secure-headers.enabled`. A route's own header stays.
  *
@@ -23,21 +25,5 @@ const settings = properties("server.secure-headers", {
  */
 export const secureHeaders = feature("secureHeaders", {
   inject: [settings],
-  create({ enabled: _, contentSecurityPolicy, permissionsPolicy, ...options }) {
-    const middleware = honoSecureHeaders(options);
-    const policies = Object.entries({
-      "Content-Security-Policy": contentSecurityPolicy,
-      "Permissions-Policy": permissionsPolicy,
-    }).filter(([, policy]) => policy);
-
-    return async (c, next) => {
-      await next();
-      // This makes Hono copy the response: the headers of one from `fetch` or `Response.redirect` cannot be changed.
-      c.header("X-Powered-By", undefined);
-      // Hono's middleware overwrites a route's own headers, and not every version can be told otherwise.
-      const own = [...c.res.headers].filter(([name]) => name !== "set-cookie");
-      await middleware(c, async () => {});
-      for (const [name, value] of [...policies, ...own]) c.res.headers.set(name, value);
-    };
-  },
+  create: async (settings) => (await import("./middleware/secure-headers.ts")).securing(settings),
 });

@@ -4,10 +4,15 @@ import type { Injectable, Injected } from "../../beans/keys.ts";
 import type { MaybePromise } from "../../support/promises.ts";
 import { Filter } from "../roles.ts";
 import { contextPath } from "../settings.ts";
-import { type PathOptions, pathMatcher, patternsOf } from "./path-patterns.ts";
+import { exclusionOf, type PathOptions, patternsOf } from "./path-patterns.ts";
 
 export interface FilterOptions<I extends readonly Injectable[]> extends DefinitionOptions<I>, PathOptions {
   readonly create: (...beans: Injected<I>) => MaybePromise<MiddlewareHandler>;
+}
+
+/** A filter's definition shows its patterns to `edgeboot check`, which creates no bean. */
+export interface GuardDefinition extends BeanDefinition {
+  readonly guards?: { readonly paths: readonly string[]; readonly exclude: readonly string[] };
 }
 
 /**
@@ -21,13 +26,16 @@ export function filter<const I extends readonly Injectable[] = []>(
   options: FilterOptions<I>,
 ): BeanDefinition {
   const paths = patternsOf(options.path);
+  const exclude = patternsOf(options.exclude);
   const inject = [contextPath, ...(options.inject ?? [])];
-  return roleBean(Filter, name, { ...options, inject }, async ([base = "", ...beans]) => {
+  const definition = roleBean(Filter, name, { ...options, inject }, async ([base = "", ...beans]) => {
     let handler = await options.create(...(beans as Injected<I>));
-    if (paths[1]) handler = oncePerRequest(handler);
-    if (options.exclude) handler = unless(pathMatcher(base, patternsOf(options.exclude)), handler);
-    return { paths, handler };
+    if (paths.length > 1) handler = oncePerRequest(handler);
+    if (exclude.length === 0) return { paths, handler };
+    const excludes = await exclusionOf(base, exclude);
+    return { paths, excludes, handler: unless(excludes, handler) };
   });
+  return { ...definition, guards: { paths, exclude } } as GuardDefinition;
 }
 
 /** Hono runs a middleware for each pattern that matches. */
@@ -40,6 +48,6 @@ function oncePerRequest(handler: MiddlewareHandler): MiddlewareHandler {
   };
 }
 
-function unless(excluded: (path: string) => boolean, handler: MiddlewareHandler): MiddlewareHandler {
+function unless(excluded: (path: string) => unknown, handler: MiddlewareHandler): MiddlewareHandler {
   return (c, next) => (excluded(c.req.path) ? next() : handler(c, next));
 }

@@ -5,12 +5,12 @@ import { all, type Injectable, type Injected, token } from "../../beans/keys.ts"
 import { type Context as ApplicationContext, CONTEXT } from "../../context/context.ts";
 import { LAST } from "../../support/order.ts";
 import type { MaybePromise } from "../../support/promises.ts";
-import { requestFacts } from "../errors/error-handler.ts";
 import { Problem } from "../errors/problem.ts";
 import { isResponse } from "../replies/responses.ts";
+import { requestFacts } from "../request/request-id.ts";
 import { Filter } from "../roles.ts";
 import { contextPath } from "../settings.ts";
-import { type PathOptions, pathMatcher, patternsOf } from "./path-patterns.ts";
+import { coverageOf, exclusionOf, type PathOptions, patternsOf } from "./path-patterns.ts";
 
 export interface InterceptorOptions<I extends readonly Injectable[]> extends DefinitionOptions<I>, PathOptions {
   /** Before the handler. A response is sent instead of the handler's, and `false` is answered with 403. */
@@ -48,19 +48,19 @@ export function interceptor<const I extends readonly Injectable[] = []>(
   options: InterceptorOptions<I>,
 ): BeanDefinition {
   const inject = [contextPath, ...(options.inject ?? [])];
-  const definition = roleBean(Interceptor, name, { ...options, inject }, ([base = "", ...rest]): Interceptor => {
+  const definition = roleBean(Interceptor, name, { ...options, inject }, async ([base = "", ...rest]) => {
     const beans = rest as Injected<I>;
     const paths = patternsOf(options.path);
-    const included = pathMatcher(base, paths);
-    const excluded = pathMatcher(base, patternsOf(options.exclude));
+    const included = await coverageOf(base, paths);
+    const excluded = await exclusionOf(base, patternsOf(options.exclude));
     return {
       name,
       paths,
-      appliesTo: (path) => (!paths[0] || included(path)) && !excluded(path),
+      appliesTo: (path) => (paths.length === 0 || included(path) !== undefined) && !excluded(path),
       preHandle: (c) => options.preHandle?.(c, ...beans),
       postHandle: (c) => options.postHandle?.(c, ...beans),
       afterCompletion: (c) => options.afterCompletion?.(c, c.error, ...beans),
-    };
+    } satisfies Interceptor;
   });
   return { ...definition, companions: CHAIN };
 }
@@ -75,7 +75,7 @@ function chainFilter(
 ): BeanDefinition<Filter> {
   return roleBean(Filter, name, { order: LAST + rank, inject: [all(Interceptor), CONTEXT] }, (beans) => {
     const [interceptors, context] = beans as unknown as [Interceptor[], ApplicationContext];
-    const everywhere = interceptors.some(({ paths }) => !paths[0]);
+    const everywhere = interceptors.some(({ paths }) => paths.length === 0);
     const paths = everywhere ? [] : [...new Set(interceptors.flatMap(({ paths }) => paths))];
     return { paths, handler: create(interceptors, context) };
   });

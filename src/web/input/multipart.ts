@@ -1,14 +1,7 @@
 import type { Context } from "hono";
 import { Problem } from "../errors/problem.ts";
-import { watchBody } from "../request/size-limit.ts";
-
-export interface MultipartLimits {
-  /** Bytes in any one part, be it a file or a field. */
-  readonly maxFileSize: number;
-  readonly maxParts: number;
-}
-
-export const DEFAULT_MULTIPART_LIMITS: MultipartLimits = { maxFileSize: 1024 * 1024, maxParts: 100 };
+import { watchBody } from "../request/watched-body.ts";
+import type { MultipartLimits } from "./multipart-limits.ts";
 
 const MAX_PART_HEADER = 8192;
 const CR = 13;

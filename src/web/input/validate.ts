@@ -1,9 +1,12 @@
 import type { Context, MiddlewareHandler, ValidationTargets } from "hono";
 import { validator } from "hono/validator";
 import type { SchemaIssue, StandardSchema } from "../../environment/binding/validation.ts";
+import { lazily } from "../../support/lazily.ts";
 import { Problem } from "../errors/problem.ts";
 import { withFacts } from "../routing/handler-facts.ts";
-import { DEFAULT_MULTIPART_LIMITS, limitMultipart } from "./multipart.ts";
+import { DEFAULT_MULTIPART_LIMITS } from "./multipart-limits.ts";
+
+const loadMultipart = lazily(() => import("./multipart.ts"));
 
 export type Target = keyof ValidationTargets;
 
@@ -85,7 +88,7 @@ export function validate<T extends Target, S extends StandardSchema, P extends s
 
   const middleware: MiddlewareHandler = async (c, next) => {
     const hasBody = await checkMediaType(c, target);
-    if (target === "form") limitMultipart(c, DEFAULT_MULTIPART_LIMITS);
+    if (target === "form") (await loadMultipart()).limitMultipart(c, DEFAULT_MULTIPART_LIMITS);
     if (target !== "json") return viaHono(c, next);
     c.req.addValidatedData(target, await check(hasBody ? await readJson(c) : undefined));
     return next();

@@ -22,10 +22,12 @@ export interface Flash {
 const MIN_SECRET = 32;
 /** Browsers drop a larger cookie without a word. */
 const MAX_COOKIE = 4096;
+/** 400 days. Browsers keep no cookie longer, and Hono refuses to set one. */
+const MAX_AGE = 400 * 86_400_000;
 
 const settings = properties("server.flash", {
   secret: optional(secret()),
-  maxAge: duration("3m"),
+  maxAge: { ...duration("3m"), bounds: { max: MAX_AGE } },
   cookieName: string("flash"),
 });
 

@@ -5,9 +5,8 @@ import { type Context as ApplicationContext, CONTEXT } from "../../context/conte
 import { property } from "../../context/properties.ts";
 import { duration } from "../../environment/binding/scalars.ts";
 import { endsWithin } from "../../support/promises.ts";
-import { requestFacts } from "../errors/error-handler.ts";
 import { Problem } from "../errors/problem.ts";
-import { requestId } from "../request/request-id.ts";
+import { requestFacts, requestId } from "../request/request-id.ts";
 import { FORMATS, type StreamFormat } from "./stream-formats.ts";
 
 /** Sends items as they come. */

@@ -12,3 +12,8 @@ export function copyRequest(request: Request, url: string, body = request.body):
   originals.set(copy, originalOf(request));
   return copy;
 }
+
+/** Makes the request itself show another URL, for one that a copy could not stand in for. */
+export function showUrl(request: Request, url: string): Request {
+  return Object.defineProperty(request, "url", { value: url, configurable: true });
+}

@@ -1,4 +1,6 @@
 import type { Context } from "hono";
+import type { Context as ApplicationContext } from "../../context/context.ts";
+import type { LogFields } from "../../diagnostics/logging.ts";
 import { originalOf } from "./copies.ts";
 
 const TRACEPARENT = /^(?!ff)[\da-f]{2}-(?!0{32})([\da-f]{32})-(?!0{16})[\da-f]{16}-[\da-f]{2}(?:-|$)/;
@@ -17,8 +19,21 @@ export function requestId(c: Context): string {
   return c.get("requestId") ?? requestIdOf(c.req.raw, c.env?.requestId);
 }
 
-/** For code that has no Hono context. `platformId` is the id of a platform that does not send it as a header. */
-export function requestIdOf(request: Request, platformId?: string): string {
+/** What a line in the log says of the request that it is about. */
+export function requestFacts(c: Context): LogFields {
+  return { requestId: requestId(c), method: c.req.method, path: c.req.path };
+}
+
+/** Puts the id into every line that is logged during a request. Only the request scope can tell which one that is. */
+export function logRequestIds({ options, requests }: ApplicationContext): void {
+  options.logging.requestId = () => {
+    const { request, platformContext } = requests.current?.input ?? {};
+    return request && requestIdOf(request, (platformContext as { awsRequestId?: string } | undefined)?.awsRequestId);
+  };
+}
+
+/** `platformId` is the id of a platform that does not send it as a header. */
+function requestIdOf(request: Request, platformId?: string): string {
   const original = originalOf(request);
   const { headers } = original;
   const id =

@@ -1,50 +1,47 @@
-import type { Dispatcher } from "../dispatcher.ts";
+import { type ExecutionContext, Hono } from "hono";
+import type { Result, Router } from "hono/router";
+import type { Dispatching } from "../dispatcher.ts";
+import { answerError } from "../errors/error-handler.ts";
 import { Problem } from "../errors/problem.ts";
-import { copyRequest, originalOf } from "./copies.ts";
-
-const excesses = new WeakMap<Request, Problem>();
-
-/** The 413 of a request whose body has proved too large. Whoever was reading it may have thrown something else. */
-export function excessOf(request: Request): Problem | undefined {
-  return excesses.get(originalOf(request));
-}
-
-/** A copy whose body ends in an error, and is read no further, as soon as `inspect` finds fault with a chunk. */
-export function watchBody(request: Request, inspect: (chunk: Uint8Array) => Problem | false | undefined): Request {
-  let reader: ReadableStreamDefaultReader<Uint8Array> | undefined;
-  // Not a pipe: that would cancel the source, and some servers then close the socket before the reply is out.
-  const source: UnderlyingDefaultSource = {
-    async pull(controller) {
-      // Not before: a server can skip a body, and keep the connection, only if nobody has begun to read it.
-      reader ??= request.body?.getReader();
-      const chunk = (await reader?.read())?.value;
-      if (!chunk) return controller.close();
-      const excess = inspect(chunk);
-      if (!excess) return controller.enqueue(chunk);
-      excesses.set(originalOf(request), excess);
-      controller.error(excess);
-    },
-  };
-  return copyRequest(request, request.url, new ReadableStream(source, { highWaterMark: 0 }));
-}
+import { ownerOf } from "../routing/endpoints.ts";
+import type { Routed } from "../routing/table.ts";
+import { watchBody } from "./watched-body.ts";
 
 /**
- * Holds `server.max-request-size`. A body that declares a length within it goes to `app` untouched, since the server
- * holds it to that length. One that declares more goes to `refuse`, and so reaches the filters but no route.
+ * Holds a body to `server.max-request-size`. One of unknown length is counted as it is read. One that declares more
+ * reaches the filters but no route.
  */
-export function limitSize(app: Dispatcher, limit: number, refuse: (error: Error) => Dispatcher): Dispatcher["fetch"] {
+export function fetchLimited(
+  dispatching: Dispatching,
+  request: Request,
+  env?: object,
+  ctx?: ExecutionContext,
+): Response | Promise<Response> {
+  const limit = dispatching.settings.maxRequestSize;
   const tooLarge = (): Problem => new Problem(413, { detail: `The body is larger than ${limit} bytes.` });
-  return (request, env, ctx) => {
-    const { method } = request;
-    if (method === "GET" || method === "HEAD") return app.fetch(request, env, ctx);
-    const isChunked = request.headers.has("Transfer-Encoding");
-    const declared = !isChunked && request.headers.get("Content-Length");
-    if (declared ? Number(declared) <= limit : !isChunked && !request.body) return app.fetch(request, env, ctx);
-    let size = 0;
-    const counted = watchBody(request, ({ length }) => {
-      size += length;
-      return size > limit && tooLarge();
-    });
-    return (Number(declared) > limit ? refuse(tooLarge()) : app).fetch(counted, env, ctx);
+  let size = 0;
+  const counted = watchBody(request, ({ length }) => {
+    size += length;
+    return size > limit && tooLarge();
+  });
+  const declared = request.headers.has("Transfer-Encoding") ? 0 : Number(request.headers.get("Content-Length"));
+  return (declared > limit ? refusing(dispatching, tooLarge()) : dispatching.root).fetch(counted, env, ctx);
+}
+
+/** An app with the root's filters, and behind them one route that throws `error`. */
+function refusing(dispatching: Dispatching, error: Error): Hono {
+  const { root, table } = dispatching;
+  const added: unknown[] = [];
+  const router: Router<Routed> = {
+    name: root.router.name,
+    add: (_, __, routed) => void added.push([routed, {}]),
+    match(method, path) {
+      const [matches, stash] = root.router.match(method, path);
+      const filters = matches.filter(([[, route]]) => !ownerOf(table.mounts, route));
+      return [[...filters, ...added], stash] as Result<Routed>;
+    },
   };
+  return new Hono({ router, getPath: root.getPath })
+    .onError((thrown, c) => answerError(dispatching, thrown, c))
+    .all("*", () => Promise.reject(error));
 }

@@ -1,13 +1,12 @@
 import type { Handler, MiddlewareHandler } from "hono";
-import { findTargetHandler } from "hono/utils/handler";
 import { mergePath } from "hono/utils/url";
 import type { BeanDefinition } from "../../beans/definition.ts";
 import { CONTEXT, type Context } from "../../context/context.ts";
 import { Filter } from "../roles.ts";
 import { type HonoApp, Routes, type RoutesDefinition } from "../routes.ts";
 import { contextPath } from "../settings.ts";
-import { isEndpoint } from "./endpoints.ts";
 import { factsOf, type ValidatedInput } from "./handler-facts.ts";
+import { handlerOf, isEndpoint } from "./hono-internals.ts";
 
 /** A method and a path that the application answers. */
 export interface Mapping {
@@ -63,7 +62,7 @@ export const Mappings: BeanDefinition<Mappings> = {
       context.registry.visible(Filter).flatMap((definition) => {
         // The dispatcher has created it, so this is no promise.
         const { paths, handler } = context.container.get(context.container.nodeOf(definition)) as Filter;
-        const patterns = paths[0] ? paths.map((path) => mergePath(base || "/", path)) : ["/*"];
+        const patterns = paths.length > 0 ? paths.map((path) => mergePath(base || "/", path)) : ["/*"];
         return handler ? { bean: definition.name, paths: patterns } : [];
       }),
   }),
@@ -79,7 +78,7 @@ function mappingsOf(app: HonoApp, bean: string, base: string): Mapping[] {
       return [];
     }
     const chain = [...before.filter((other) => other.method === method || other.method === "ALL"), route];
-    const handlers = chain.map(({ handler }) => findTargetHandler(handler) as Handler);
+    const handlers = chain.map(handlerOf) as Handler[];
     const inputs = handlers.flatMap((handler) => factsOf(handler).input ?? []);
     const { status } = factsOf(handlers.at(-1) as Handler);
     return { method, path: mergePath(base, path), bean, handlers, inputs, status };
