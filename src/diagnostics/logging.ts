@@ -1,5 +1,6 @@
 import { causeChain, stackOf } from "./boot-error.ts";
-import { indent, maskUrlPassword, printable } from "./text.ts";
+import { Masker } from "./masker.ts";
+import { indent, printable } from "./text.ts";
 
 export const LOG_LEVELS = ["trace", "debug", "info", "warn", "error", "off"] as const;
 export type LogLevel = (typeof LOG_LEVELS)[number];
@@ -28,6 +29,8 @@ export class Logging {
   /** By name in lower case: variables lower-case the names that they set. */
   readonly levels = new Map<string, LogLevel>();
   readonly names = new Set<string>();
+  /** It learns each secret as its setting is bound. */
+  readonly masker = new Masker();
   /** The id of the request that the running code belongs to, where that can be told. */
   requestId: (() => string | undefined) | undefined;
   #held: LogRecord[] | undefined = [];
@@ -44,7 +47,7 @@ export class Logging {
       if (!this.#held && !this.#isOn(logger, level)) return;
       const timestamp = new Date().toISOString();
       const requestId = this.requestId?.();
-      this.#write({ timestamp, level, logger, message: maskUrlPassword(String(message)), requestId, fields });
+      this.#write({ timestamp, level, logger, message: String(message), requestId, fields });
     };
     return { trace: at("trace"), debug: at("debug"), info: at("info"), warn: at("warn"), error: at("error") };
   }
@@ -81,47 +84,53 @@ export class Logging {
 
   #write(record: LogRecord): void {
     if (this.#held) return void this.#held.push(record);
+    const { masker } = this;
     let isWritten = this.#sinks.length > 0;
     for (const sink of this.#sinks) {
       try {
-        sink(record);
+        sink(masker.maskWithin(record));
       } catch {
         // Logging never throws, and the line is not lost.
         isWritten = false;
       }
     }
     if (isWritten) return;
-    console[record.level === "trace" ? "debug" : record.level]((this.#format === "json" ? asJson : asText)(record));
+    console[record.level === "trace" ? "debug" : record.level](
+      (this.#format === "json" ? asJson : asText)({ ...record, message: masker.mask(record.message) }, masker),
+    );
   }
 }
 
-function asJson({ fields, requestId, ...record }: LogRecord): string {
+function asJson({ fields, requestId, ...record }: LogRecord, masker: Masker): string {
   const head = { ...record, level: record.level.toUpperCase() };
-  const error = describeError(fields?.error);
+  const error = describeError(fields?.error, masker);
   // The head comes twice: first for its place in the line, last so that no field can replace it.
-  return stringify({ ...head, requestId, ...fields, error, ...head }) ?? JSON.stringify({ ...head, requestId, error });
+  return (
+    stringify({ ...head, requestId, ...fields, error, ...head }, masker) ??
+    JSON.stringify({ ...head, requestId, error })
+  );
 }
 
-function asText({ timestamp, level, logger, message, requestId, fields }: LogRecord): string {
+function asText({ timestamp, level, logger, message, requestId, fields }: LogRecord, masker: Masker): string {
   const { error, ...rest }: LogFields = { requestId, ...fields };
   const facts = Object.entries(rest).map(([name, value]) =>
-    value === undefined ? "" : ` ${name}=${stringify(value)}`,
+    value === undefined ? "" : ` ${name}=${stringify(value, masker)}`,
   );
   const line = printable(`${timestamp} ${level.toUpperCase().padEnd(5)} [${logger}] ${message}${facts.join("")}`);
-  const cause = describeError(error);
+  const cause = describeError(error, masker);
   return cause ? `${line}\n${indent(cause)}` : line;
 }
 
-function describeError(error: unknown): string | undefined {
-  return error === undefined ? error : maskUrlPassword(causeChain(error).map(stackOf).join("\nCaused by: "));
+function describeError(error: unknown, masker: Masker): string | undefined {
+  return error === undefined ? error : masker.mask(causeChain(error).map(stackOf).join("\nCaused by: "));
 }
 
 /** It gives nothing for a value that refers to itself. Texts are masked one by one, so that the result stays JSON. */
-function stringify(value: unknown): string | undefined {
+function stringify(value: unknown, masker: Masker): string | undefined {
   try {
     return JSON.stringify(value, (_, item) => {
-      if (item instanceof Error) return describeError(item);
-      return typeof item === "string" || typeof item === "bigint" ? maskUrlPassword(String(item)) : item;
+      if (item instanceof Error) return describeError(item, masker);
+      return typeof item === "string" || typeof item === "bigint" ? masker.mask(String(item)) : item;
     });
   } catch {
     return undefined;

@@ -13,11 +13,13 @@ export function quote(text: string): string {
   return `"${printable(text.length > LONGEST_QUOTE ? `${text.slice(0, LONGEST_QUOTE)}…` : text)}"`;
 }
 
+/** In running text. A password may hold spaces, unless it begins as a port would. */
 export function maskUrlPassword(text: string): string {
   // The pattern is slow to compile, and most texts do not need it.
   if (!text.includes("@") && !text.includes("=")) return text;
-  return text.replace(/(:\/\/[^:/\s]{0,256}:)\S{1,1024}@|([?&;]password=)[^&;\s]*/gi, (_, user, parameter) =>
-    user ? `${user}${MASK}@` : parameter + MASK,
+  return text.replace(
+    /(:\/\/[^:/\s]{0,256}:)(?:\S{1,1024}|(?!\d+\b|\s|[\da-f:]*\])[^\n@]{1,256})@|([?&;]password=)[^&;\s]*/gi,
+    (_, user, parameter) => (user ? `${user}${MASK}@` : parameter + MASK),
   );
 }
 

@@ -1,15 +1,13 @@
 import type { BoundSetting, Setting } from "./binding/setting.ts";
 import { relax, relaxKey } from "./relaxed-names.ts";
-
-const SECRET_NAME =
-  /(passwords?|passwd|passphrase|secrets?|token|credentials?|(api|access|private|secret|signing|encryption|license|auth)keys?)\d*$/;
+import { isSecretName } from "./secret-values.ts";
 
 /** Tells whether a key is a secret: by the application's settings where there are any, and in any case by its name. */
 export function secretKeyMatcher(bound: readonly BoundSetting[]): (key: string) => boolean {
   const patterns = bound.flatMap(({ key, setting }) =>
     secretsBelow(setting).map((rest) => new RegExp(`^${relaxKey(key)}${rest}$`)),
   );
-  return (key) => [SECRET_NAME, ...patterns].some((pattern) => pattern.test(relaxKey(key)));
+  return (key) => isSecretName(key) || patterns.some((pattern) => pattern.test(relaxKey(key)));
 }
 
 /** A pattern for the rest of the key of each secret in a setting. */

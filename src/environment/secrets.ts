@@ -1,13 +1,12 @@
-import { MASK, maskUrlPassword } from "../diagnostics/text.ts";
+import { Masker } from "../diagnostics/masker.ts";
+import { MASK } from "../diagnostics/text.ts";
 import type { BoundSetting } from "./binding/setting.ts";
 import type { StandardEnvironment } from "./environment.ts";
 import { resolvePlaceholders } from "./placeholders.ts";
 import type { Property } from "./property-source.ts";
 import { relaxKey } from "./relaxed-names.ts";
 import { secretKeyMatcher } from "./secret-keys.ts";
-
-/** Shorter text turns up by chance, and masking it wherever it does would give it away. */
-const SHORTEST_SOUGHT = 6;
+import { passwordsIn, soughtFor } from "./secret-values.ts";
 
 export interface Secrets {
   isSecretKey(key: string): boolean;
@@ -17,6 +16,8 @@ export interface Secrets {
   show(property: Property): string;
   /** Masks the secrets' values, and passwords in URLs, wherever they stand in a text. */
   mask(text: string): string;
+  /** The texts that `mask` looks for. */
+  readonly sought: readonly string[];
 }
 
 interface Trace {
@@ -48,24 +49,24 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
     }
     for (const [, variable = ""] of value.matchAll(/\benv:(\w+)/g)) documents.add(relaxKey(variable));
   }
-  for (const { property, value } of traces) if (isSecretKey(property.key)) values.add(value.trim());
-  // Longest first, so that no secret is left half masked by another that it contains.
-  const sought = [...values].filter(({ length }) => length >= SHORTEST_SOUGHT).sort((a, b) => b.length - a.length);
+  for (const { property, value } of traces) if (isSecretKey(property.key)) values.add(value);
+  const sought = soughtFor([...values]);
+  const masker = new Masker();
+  masker.learn(sought);
 
   const isDocument = (key: string): boolean => documents.has(key) || key.startsWith("bootapplicationjson");
   const isHidden = ({ property, reached }: Trace): boolean =>
     [property, ...reached].some(({ key, secret }) => secret || isSecretKey(key) || isDocument(relaxKey(key)));
-  const mask = (text: string): string =>
-    maskUrlPassword(sought.reduce((masked, secret) => masked.replaceAll(secret, MASK), text));
 
   return {
     isSecretKey,
     hides: (property) => isHidden(trace(environment, property)),
     show(property) {
       const traced = trace(environment, property);
-      return isHidden(traced) ? MASK : mask(traced.value);
+      return isHidden(traced) ? MASK : masker.mask(traced.value);
     },
-    mask,
+    mask: (text) => masker.mask(text),
+    sought,
   };
 }
 
@@ -81,17 +82,4 @@ function trace(environment: StandardEnvironment, property: Property): Trace {
   } catch {
     return { property, reached, value: property.value };
   }
-}
-
-/** As they are written in the URL, and as a driver would quote them. */
-function passwordsIn(text: string): string[] {
-  const found = text.matchAll(/:\/\/[^:/\s]{0,256}:(\S{1,1024})@|[?&;]password=([^&;\s]+)/gi);
-  return [...found].flatMap(([, inAuthority, inQuery]) => {
-    const password = (inAuthority ?? inQuery) as string;
-    try {
-      return [password, decodeURIComponent(password)];
-    } catch {
-      return password;
-    }
-  });
 }
