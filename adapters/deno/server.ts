@@ -2,7 +2,9 @@ import { bootError } from "../../src/diagnostics/boot-error.ts";
 import type { Logger } from "../../src/diagnostics/logging.ts";
 import type { SslOptions, WebServer, WebServerHandler, WebServerOptions } from "../../src/web/server/web-server.ts";
 import { withBodyTimeout } from "../process/body-timeout.ts";
+import { onceFetched } from "../process/true-encoding.ts";
 import { DenoBindings, type ServeHandlerInfo } from "./bindings.ts";
+import { withParsedUrl } from "./request-url.ts";
 
 interface DenoServer {
   readonly addr: { readonly port: number };
@@ -16,7 +18,7 @@ declare const Deno: {
 export function createDenoServer(handler: WebServerHandler, options: WebServerOptions, log: Logger): WebServer {
   const { port, address, ssl, timeout, native } = options;
   const tls = ssl && tlsOptions(ssl);
-  const handle = withBodyTimeout(handler, timeout.request);
+  const handle = withBodyTimeout((request, env) => onceFetched(handler(withParsedUrl(request), env)), timeout.request);
   for (const key of ["headers", "idle"] as const) {
     if (timeout[key]) log.warn(`server.timeout.${key} has no effect: Deno.serve has no such limit`);
   }

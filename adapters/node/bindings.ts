@@ -2,6 +2,8 @@ import type { IncomingMessage, ServerResponse } from "node:http";
 import type { ServerBindings } from "../../src/web/server/web-server.ts";
 import { plainAddress } from "../process/client-address.ts";
 
+let partsKey: symbol | undefined;
+
 /**
  * `c.env` on Node. It has what the helpers of @hono/node-server look for.
  *
@@ -28,8 +30,8 @@ export class NodeBindings implements ServerBindings {
    * \@hono/node-server holds: its status, its body and its headers. Should that change, requests only get slower.
    */
   isComplete(response: Response): boolean {
-    const key = Object.getOwnPropertySymbols(response).find(({ description }) => description === "cache");
-    const body = key && Reflect.get(response, key)?.[1];
+    partsKey ??= Object.getOwnPropertySymbols(response).find(({ description }) => description === "cache");
+    const body = partsKey && Reflect.get(response, partsKey)?.[1];
     return typeof body === "string" || body instanceof Uint8Array;
   }
 }

@@ -4,8 +4,10 @@ import type { AddressInfo } from "node:net";
 import { createAdaptorServer, type HttpBindings } from "@hono/node-server";
 import type { WebServer, WebServerHandler, WebServerOptions } from "../../src/web/server/web-server.ts";
 import { tlsOptions } from "../process/tls.ts";
+import { onceFetched, withTrueEncoding } from "../process/true-encoding.ts";
 import { NodeBindings } from "./bindings.ts";
 import { Connections } from "./connections.ts";
+import { lingerAfterReply } from "./linger.ts";
 
 type AdaptorOptions = Parameters<typeof createAdaptorServer>[0];
 
@@ -16,7 +18,12 @@ export function createNodeServer(handler: WebServerHandler, options: WebServerOp
   const fetch = (request: Request, env: HttpBindings): unknown => {
     const bindings = new NodeBindings(env.incoming, env.outgoing);
     // An upgrade has no response object, and `upgradeWebSocket` reports back through that very `env`.
-    return handler(request, env.outgoing ? bindings : Object.assign(env, { clientAddress: bindings.clientAddress }));
+    if (!env.outgoing) return handler(request, Object.assign(env, { clientAddress: bindings.clientAddress }));
+    return onceFetched(handler(request, bindings), (response) => {
+      if (response.status === 413) lingerAfterReply(env.incoming, env.outgoing);
+      // Reading the headers of a reply that is text or bytes would double its cost.
+      return bindings.isComplete(response) ? response : withTrueEncoding(response);
+    });
   };
 
   return {
