@@ -3,15 +3,16 @@ import { matchedRoutes } from "hono/route";
 import type { StatusCode } from "hono/utils/http-status";
 import type { BeanDefinition } from "../beans/definition.ts";
 import { all, type Injectable, type Key, type Provider, provider, type Token, token } from "../beans/keys.ts";
+import type { BootError } from "../diagnostics/boot-error.ts";
 import { isPromise } from "../support/promises.ts";
-import { type ErrorClasses, type ErrorOf, exceptionHandler } from "../web/errors/exception-handler.ts";
 import { Reply } from "../web/replies/reply.ts";
 import { routes } from "../web/routes.ts";
-import { isEndpoint } from "../web/routing/endpoints.ts";
+import { findDuplicate } from "../web/routing/duplicates.ts";
 import { withFacts } from "../web/routing/handler-facts.ts";
-import { mappedTwice } from "../web/routing/mounts.ts";
+import { isEndpoint } from "../web/routing/hono-internals.ts";
+import { bySpecificity } from "../web/routing/specificity.ts";
 import { Component, type ComponentDecorator, type ComponentOptions } from "./classes.ts";
-import { type Member, memberOf } from "./members.ts";
+import type { Member, memberOf } from "./members.ts";
 
 export interface ControllerOptions<I extends readonly Injectable[], P extends readonly Key[]>
   extends ComponentOptions<I, P> {
@@ -33,7 +34,12 @@ export interface MethodMapping {
 
 export type MethodContext = Parameters<typeof memberOf>[0] & { readonly kind: "method"; readonly static: false };
 
-type Owner = BeanDefinition & Pick<ControllerOptions<[], []>, "path" | "use">;
+export type Owner = BeanDefinition & Pick<ControllerOptions<[], []>, "path" | "use">;
+
+/** A mapped method's definition shows its mapping to `edgeboot check`, which creates no bean. */
+export interface MappingDefinition extends BeanDefinition {
+  readonly maps?: { readonly owner: Owner; readonly mapping: MethodMapping; readonly routes: BeanDefinition };
+}
 
 /** What the methods of one class share. */
 interface Shared {
@@ -66,45 +72,8 @@ export function Controller<const I extends readonly Injectable[] = [], const P e
   return Component(typeof options === "function" ? options : mounted);
 }
 
-/**
- * Makes a method an exception handler: in a controller for that controller's routes, and in any other bean for all.
- *
- * @example
- * \@ExceptionHandler(OutOfStock)
- * outOfStock({ item }: OutOfStock) {
- *   return new Problem(409, { item });
- * }
- */
-export function ExceptionHandler<const On extends ErrorClasses>(
-  on: On,
-  { order }: { readonly order?: number } = {},
-): (
-  method: (error: ErrorOf<On>, c: Context) => Response | Error | undefined | Promise<Response | Error | undefined>,
-  context: MethodContext,
-) => void {
-  return (_, context) => {
-    const { definitions } = memberOf(context);
-    const suffix = definitions.length ? `#${definitions.length + 1}` : "";
-    definitions.push((owner: Owner, member) =>
-      exceptionHandler(`${owner.name}.${member.name}${suffix}`, {
-        on,
-        // As in Spring, a controller's own handlers are asked before the general ones.
-        order: order ?? (owner.path ? Number.MIN_SAFE_INTEGER : owner.order),
-        conditions: member.conditions,
-        inject: [provider(owner)],
-        async handle(error, c, self) {
-          const endpoint = matchedRoutes(c).find(isEndpoint)?.handler;
-          if (owner.path && !(endpoint && sharedBy(owner).handlers.has(endpoint))) return undefined;
-          const instance = await self.get();
-          return member.methodOf(instance).call(instance, error, c) as Response;
-        },
-      }),
-    );
-  };
-}
-
 /** A method's mapping is a bean, so that `@Conditional` works on it. One routes bean gathers those of a class. */
-export function mappingDefinition(owner: Owner, mapping: MethodMapping): BeanDefinition {
+export function mappingDefinition(owner: Owner, mapping: MethodMapping): MappingDefinition {
   const { Mapped, routes } = sharedBy(owner);
   return {
     kind: "bean",
@@ -115,6 +84,7 @@ export function mappingDefinition(owner: Owner, mapping: MethodMapping): BeanDef
     companions: [routes],
     destroy: false,
     create: () => mapping,
+    maps: { owner, mapping, routes },
   };
 }
 
@@ -130,8 +100,10 @@ function sharedBy(owner: Owner): Shared {
     order: owner.order,
     inject: [all(Mapped), Reply, isFixed ? owner : provider(owner)],
     create(mappings, reply, self) {
+      const duplicate = duplicateAmong(owner, mappings);
+      if (duplicate) throw duplicate;
       const app = new Hono();
-      for (const mapping of bySpecificity(owner, mappings)) {
+      for (const mapping of [...mappings].sort(bySpecificity)) {
         const handler = handlerOf(mapping, reply, () => (isFixed ? self : (self as Provider<unknown>).get()));
         handlers.add(handler);
         app.on(mapping.method, [mapping.path], ...(owner.use ?? []), ...mapping.middleware, handler);
@@ -139,7 +111,7 @@ function sharedBy(owner: Owner): Shared {
       return app;
     },
   });
-  shared.set(owner, { Mapped, routes: definition, handlers });
+  shared.set(owner, { Mapped, routes: Object.assign(definition, { yields: owner.order === undefined }), handlers });
   return sharedBy(owner);
 }
 
@@ -155,19 +127,15 @@ function handlerOf({ member, inputOf, status }: MethodMapping, reply: Reply, con
   return withFacts(handler, { status });
 }
 
-/** `/recent` before `/:id` before `/*`, as in Spring, wherever the methods stand in the class. */
-function bySpecificity(owner: Owner, mappings: readonly MethodMapping[]): MethodMapping[] {
-  const taken = new Map<string, Member>();
-  const ranked = mappings.map((mapping) => {
-    const { method, path, member } = mapping;
-    const shape = `${method} ${path.replace(/\/:[^/{?]+/g, "/:")}`;
-    const rival = taken.get(shape);
-    if (rival) throw mappedTwice(`${method} ${path}`, `${owner.name}.${rival.name}`, `${owner.name}.${member.name}`);
-    taken.set(shape, member);
-    const ranks = path
-      .split("/")
-      .map((part) => (part.includes("*") ? 3 : part[0] !== ":" ? 0 : part.includes("{") ? 1 : 2));
-    return { mapping, rank: ranks.join("") + (method === "ALL" ? "-1" : "-0") };
-  });
-  return ranked.sort((a, b) => Number(a.rank > b.rank) - Number(a.rank < b.rank)).map(({ mapping }) => mapping);
+/** The error for two methods of a class that map one path. */
+export function duplicateAmong(owner: Owner, mappings: readonly MethodMapping[]): BootError | undefined {
+  return findDuplicate(
+    mappings.map(({ method, path, member }) => ({ owner: `${owner.name}.${member.name}`, method, path })),
+  );
+}
+
+/** Whether a request was routed to one of the class's methods. */
+export function isRoutedTo(owner: Owner, c: Context): boolean {
+  const endpoint = matchedRoutes(c).find(isEndpoint)?.handler;
+  return endpoint !== undefined && sharedBy(owner).handlers.has(endpoint);
 }

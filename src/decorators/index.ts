@@ -1,6 +1,16 @@
 export { Component, Configuration, Repository, Service } from "./classes.ts";
 export { Consumer } from "./consumer.ts";
-export { Controller, ExceptionHandler } from "./controller.ts";
+export { Controller } from "./controller.ts";
+export { ExceptionHandler } from "./exception-handler.ts";
 export { Bean, Conditional, EventListener, PostConstruct, PreDestroy } from "./methods.ts";
-export { Delete, Get, type MappedInput, Patch, Post, Put, requestMapping } from "./request-mappings.ts";
+export {
+  Delete,
+  Get,
+  type MappedContext,
+  type MappedInput,
+  Patch,
+  Post,
+  Put,
+  requestMapping,
+} from "./request-mappings.ts";
 export { Scheduled } from "./scheduled.ts";

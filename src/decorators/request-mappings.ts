@@ -32,6 +32,56 @@ export type MappedInput<Options, Path extends string = string> = {
   [K in keyof Options & Target]: OutputOf<Options[K]>;
 } & Omit<Unchecked<Path>, keyof Options>;
 
+type VariablesOf<Use> = Use extends MiddlewareHandler<infer E> ? (0 extends 1 & E ? unknown : E["Variables"]) : never;
+
+/**
+ * The second argument of a mapped method: Hono's context, with the variables that these middleware set.
+ *
+ * @example
+ * \@Get("/me", { use: [signedIn] })
+ * me(_: unknown, c: MappedContext<typeof signedIn>) {
+ *   return c.var.user;
+ * }
+ */
+export type MappedContext<Use extends MiddlewareHandler> = Context<{
+  Variables: UnionToIntersection<Use extends unknown ? object & VariablesOf<Use> : never> & object;
+}>;
+
+type OwnNames<Path extends string> = keyof UnionToIntersection<ParamKeyToRecord<ParamKeys<Path>>>;
+
+/**
+ * A method's decorator cannot see the controller's path. So parameters that the method's own path lacks are taken to
+ * be the controller's, unless the method also leaves one of its own out, as it would with a misspelt name.
+ */
+type FromController<Input, Options, Path extends string> = Options extends { readonly param: unknown }
+  ? unknown
+  : Input extends { readonly param: infer Wanted }
+    ? [ParamKeys<Path>] extends [never]
+      ? { param: Record<keyof Wanted, string> }
+      : OwnNames<Path> extends keyof Wanted
+        ? { param: Record<Exclude<keyof Wanted, OwnNames<Path>>, string> }
+        : unknown
+    : unknown;
+
+/** The members of `Input` that the mapping does not give as the method wants them. */
+type Misfits<Input, Given> = {
+  [K in keyof Input]-?: Given extends Pick<Input, K>
+    ? never
+    : K extends keyof Given
+      ? K
+      : undefined extends Input[K]
+        ? never
+        : K;
+}[keyof Input];
+
+/** `unknown` if the method takes what the mapping gives, and otherwise a complaint to read. */
+type Fits<
+  Input,
+  Options,
+  Path extends string,
+  Given = MappedInput<Options, Path> & FromController<Input, Options, Path>,
+> = [Given] extends [Input] ? unknown : { "the path and the schemas do not give this input": Misfits<Input, Given> };
+
 /** Maps a method to a path below its controller's. The compiler checks the method's input against the schemas. */
 export type MappingDecorator = <
   const Path extends string = "/",
@@ -39,8 +89,8 @@ export type MappingDecorator = <
 >(
   path?: Path,
   options?: Options,
-) => (
-  method: (input: MappedInput<NoInfer<Options>, NoInfer<Path>>, c: Context) => unknown,
+) => <Input = unknown>(
+  method: ((input: Input, c: Context) => unknown) & Fits<Input, NoInfer<Options>, NoInfer<Path>>,
   context: MethodContext,
 ) => void;
 

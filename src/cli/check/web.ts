@@ -4,19 +4,21 @@ import { BootError } from "../../diagnostics/boot-error.ts";
 import { contextPathOf, WEB_SETTINGS } from "../../web/settings.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { hasPublicFolder } from "../build/public-folder.ts";
+import { checkControllers } from "./controllers.ts";
 import type { Findings } from "./findings.ts";
+import { checkPublicFiles } from "./public-files.ts";
 import { faultsOf, sortFaults } from "./settings.ts";
 import type { WranglerConfig } from "./wrangler-config.ts";
 import { unmet } from "./wrangler-needs.ts";
 
-/** What the dispatcher would refuse as it is created, and a `public/` that a Worker would not serve. */
-export function checkWeb(
+/** What the dispatcher would refuse as it is created, and files that would be served to the wrong people or to none. */
+export async function checkWeb(
   context: Context,
   { project }: Inspection,
   wrangler: WranglerConfig | undefined,
   findings: Findings,
-): void {
-  if (!context.definitions("honoDispatcher")[0]) return;
+): Promise<void> {
+  if (context.definitions("honoDispatcher").length === 0) return;
   try {
     contextPathOf(context.environment.bind("server", WEB_SETTINGS));
   } catch (error) {
@@ -25,6 +27,8 @@ export function checkWeb(
     else if (error.facts.placeholder) findings.need(error.description);
     else findings.error(error);
   }
+  checkControllers(context, findings);
+  await checkPublicFiles(context, project.root, wrangler, findings);
   if (!wrangler || wrangler.assets || !hasPublicFolder(project.root)) return;
   const directory = relative(dirname(resolve(wrangler.file)), join(project.root, "public")).replaceAll("\\", "/");
   const need = {

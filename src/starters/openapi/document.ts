@@ -1,5 +1,5 @@
 import type { Mapping } from "../../web/index.ts";
-import { type OperationOptions, operationOf, type ResponseOptions } from "./operation.ts";
+import { type OperationOptions, operationOf, type ResponseOptions, responseOptionsOf } from "./operation.ts";
 import { defaultOperationId, type PathTemplate, templatesOf } from "./paths.ts";
 import type { JsonSchema, Schemas } from "./schemas.ts";
 
@@ -99,20 +99,17 @@ function describe(
 
   const hasSuccess = Object.keys(responses).some((status) => Number(status) < 400);
   const declared = {
-    ...(!hasSuccess && { [mapping.status ?? 200]: {} }),
+    ...(!hasSuccess && { [mapping.status ?? usualSuccessOf(mapping)]: {} }),
     ...(inputs[0] && { 400: "The request is not valid." }),
     ...(requestBody && { 415: "The body has the wrong content type." }),
     ...responses,
   } as typeof responses;
-  const answers = Object.entries(declared).map(([status, response]) => {
-    const options =
-      typeof response === "string"
-        ? { description: response }
-        : "~standard" in response
-          ? { schema: response }
-          : response;
-    return [status, responseOf(Number(status), options, (schema) => schemas.convert(schema, "output", route))];
-  });
+  const answers = Object.entries(declared).map(([status, response]) => [
+    status,
+    responseOf(Number(status) >= 400, responseOptionsOf(response), (schema) =>
+      schemas.convert(schema, "output", route),
+    ),
+  ]);
 
   return {
     summary,
@@ -124,6 +121,11 @@ function describe(
     requestBody,
     responses: Object.fromEntries(answers),
   };
+}
+
+/** Whether a handler gives a body, and so 200 or 204, is known only once it has run. A GET is taken to. */
+function usualSuccessOf({ method }: Mapping): string {
+  return method === "GET" ? "200" : "2XX";
 }
 
 /** The properties of an object's schema, as parameters. */
@@ -158,10 +160,10 @@ function bodyOf(json: JsonSchema[], form: JsonSchema[], schemas: Schemas): objec
 }
 
 function responseOf(
-  status: number,
-  { description = status < 400 ? "Success." : "Failure.", schema, contentType }: ResponseOptions,
+  isFailure: boolean,
+  { description = isFailure ? "Failure." : "Success.", schema, contentType }: ResponseOptions,
   convert: (schema: Required<ResponseOptions>["schema"]) => JsonSchema,
 ): object {
-  if (!schema && !contentType) return { description, content: status < 400 ? undefined : PROBLEM_CONTENT };
+  if (!schema && !contentType) return { description, content: isFailure ? PROBLEM_CONTENT : undefined };
   return { description, content: { [contentType ?? "application/json"]: { schema: schema && convert(schema) } } };
 }

@@ -15,14 +15,14 @@ import {
   setting,
   token,
 } from "../../index.ts";
-import { contextPath, type Mapping, Mappings, routes } from "../../web/index.ts";
-import { buildDocument, type OpenApiDocument } from "./document.ts";
+import { contextPath, filter, type Mapping, Mappings, routes } from "../../web/index.ts";
+import type { OpenApiDocument } from "./document.ts";
 import { operation } from "./operation.ts";
-import { SchemaConverter, Schemas } from "./schemas.ts";
+import { SchemaConverter } from "./schema-converter.ts";
 
 export type { OpenApiDocument } from "./document.ts";
 export { type OperationOptions, operation } from "./operation.ts";
-export { SchemaConverter } from "./schemas.ts";
+export { SchemaConverter } from "./schema-converter.ts";
 
 type Customizer = (document: OpenApiDocument) => unknown;
 
@@ -82,6 +82,7 @@ const openApiRoutes = routes("openApiRoutes", {
       !prefixes.some((prefix) => `${path}/`.startsWith(`${base}${prefix}/`));
 
     const build = async (): Promise<string> => {
+      const [{ buildDocument }, { Schemas }] = await Promise.all([import("./document.ts"), import("./schemas.ts")]);
       const info = { title: title ?? context.name, version, description };
       const document = buildDocument(
         info,
@@ -101,6 +102,19 @@ const openApiRoutes = routes("openApiRoutes", {
   },
 });
 
+const responseCheck = filter("openApiResponseCheck", {
+  conditions: [onProperty("server.route-checks")],
+  inject: [Mappings, all(SchemaConverter), logger("edgeboot.openapi")],
+  async create(mappings, converters, log) {
+    const [{ checkingResponses }, { Schemas }] = await Promise.all([
+      import("./response-check.ts"),
+      import("./schemas.ts"),
+    ]);
+    // The document warns of a schema that cannot be converted.
+    return checkingResponses(mappings, new Schemas(converters), log);
+  },
+});
+
 /**
  * Serves an OpenAPI 3.1 document at `/openapi.json`. It is built when it is first asked for.
  *
@@ -109,5 +123,5 @@ const openApiRoutes = routes("openApiRoutes", {
  */
 export const openapi = autoConfiguration("openapi", {
   conditions: [onWebApplication(), onProperty("boot.openapi.enabled", { matchIfMissing: true })],
-  beans: [openApiRoutes],
+  beans: [openApiRoutes, responseCheck],
 });

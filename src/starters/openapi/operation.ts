@@ -21,7 +21,7 @@ export interface OperationOptions {
   readonly deprecated?: boolean;
   /** Leaves the route out of the document. */
   readonly hidden?: boolean;
-  /** By status: the schema of a JSON body, a description, or both. Responses are not checked against them. */
+  /** By status: the schema of a JSON body, a description, or both. `server.route-checks` holds responses against them. */
   readonly responses?: Readonly<Record<number, Schema | string | ResponseOptions>>;
   /** Names of schemes, which an `openApiCustomizer` defines, each with its scopes. */
   readonly security?: readonly Readonly<Record<string, readonly string[]>>[];
@@ -41,7 +41,12 @@ export function operation(options: OperationOptions): MiddlewareHandler<Record<n
 }
 
 /** Where there are several, as on a controller and on its method, the later one adds to the earlier. */
-export function operationOf({ handlers }: Mapping): OperationOptions {
+export function operationOf({ handlers }: Pick<Mapping, "handlers">): OperationOptions {
   const all = handlers.flatMap((handler) => (handler as { [OPERATION]?: OperationOptions })[OPERATION] ?? []);
   return Object.assign({}, ...all, { responses: Object.assign({}, ...all.map(({ responses }) => responses)) });
+}
+
+export function responseOptionsOf(response: Schema | string | ResponseOptions): ResponseOptions {
+  if (typeof response === "string") return { description: response };
+  return "~standard" in response ? { schema: response } : response;
 }

@@ -1,21 +1,8 @@
-import { type Logger, token } from "../../index.ts";
+import type { Logger } from "../../index.ts";
 import type { Schema } from "./operation.ts";
+import type { Direction, SchemaConverter } from "./schema-converter.ts";
 
 export type JsonSchema = Record<string, unknown>;
-
-/** What a client sends, or what it gets. They differ where a schema has defaults or transforms. */
-export type Direction = "input" | "output";
-
-/** Gives a JSON Schema (2020-12), or nothing for a schema of another library. */
-export type SchemaConverter = (schema: Schema, direction: Direction) => object | undefined;
-
-/**
- * The key of converters, for libraries that do not implement Standard JSON Schema themselves.
- *
- * @example
- * bean("valibot", { provides: [SchemaConverter], create: () => (schema, typeMode) => toJsonSchema(schema as GenericSchema, { typeMode }) });
- */
-export const SchemaConverter = token<SchemaConverter>("schemaConverter");
 
 interface StandardJsonSchema {
   readonly vendor?: string;
@@ -28,11 +15,11 @@ const COMPONENTS = "#/components/schemas/";
 export class Schemas {
   readonly components: Record<string, JsonSchema> = {};
   readonly #converters: readonly SchemaConverter[];
-  readonly #log: Logger;
+  readonly #log: Logger | undefined;
   /** The name that each distinct definition was given. */
   readonly #names = new Map<string, string>();
 
-  constructor(converters: readonly SchemaConverter[], log: Logger) {
+  constructor(converters: readonly SchemaConverter[], log?: Logger) {
     this.#converters = converters;
     this.#log = log;
   }
@@ -46,9 +33,9 @@ export class Schemas {
       let converted = jsonSchema?.[direction]({ target: "draft-2020-12", libraryOptions });
       for (const convert of this.#converters) converted ??= convert(schema, direction);
       if (converted) return this.#hoist(converted as JsonSchema);
-      this.#log.warn(`A ${vendor} schema of ${route} has no JSON Schema. Add a bean that provides SchemaConverter.`);
+      this.#log?.warn(`A ${vendor} schema of ${route} has no JSON Schema. Add a bean that provides SchemaConverter.`);
     } catch (error) {
-      this.#log.warn(`A ${vendor} schema of ${route} could not be converted to JSON Schema.`, { error });
+      this.#log?.warn(`A ${vendor} schema of ${route} could not be converted to JSON Schema.`, { error });
     }
     return {};
   }
