@@ -1,8 +1,4 @@
-import { createHash } from "node:crypto";
-import { createReadStream, readdirSync, realpathSync, type Stats, statSync } from "node:fs";
-import { realpath, stat } from "node:fs/promises";
-import { join, relative, resolve, sep } from "node:path";
-import { fileURLToPath } from "node:url";
+import type { Stats } from "node:fs";
 import type { Context } from "../../src/context/context.ts";
 import { bootError } from "../../src/diagnostics/boot-error.ts";
 import { quote } from "../../src/diagnostics/text.ts";
@@ -10,15 +6,26 @@ import { fileGuards } from "../../src/web/files/file-guards.ts";
 import { folderFilter, type PublicFolder } from "../../src/web/files/folder-filter.ts";
 import type { Filter } from "../../src/web/roles.ts";
 
+type Files = typeof import("node:fs");
+
+// Node's modules are imported where they are used: a Lambda bundle is one file, and loads a static import at every start.
+
 /** Serves `location`, or else `public/` if there is one. */
-export function publicFolderFilter(
+export async function publicFolderFilter(
   { location, cacheControl }: { readonly location?: string; readonly cacheControl: string },
   base: string,
   context: Context,
-): Filter | undefined {
-  const root = location ? resolve(location) : defaultRoot();
-  if (isFolder(root))
-    return folderFilter(diskFolder(realpathSync(root)), base, cacheControl, fileGuards(context, base));
+): Promise<Filter | undefined> {
+  const fs = await import("node:fs");
+  const root = location || (await defaultRoot());
+  if (isFolder(fs, root)) {
+    return folderFilter(
+      await diskFolder(fs, fs.realpathSync.native(root)),
+      base,
+      cacheControl,
+      fileGuards(context, base),
+    );
+  }
   if (!location) return undefined;
   throw bootError(
     "EB_PUBLIC_INVALID",
@@ -27,17 +34,18 @@ export function publicFolderFilter(
   );
 }
 
-function defaultRoot(): string {
+async function defaultRoot(): Promise<string> {
   const { url = "" } = import.meta;
   const isBundled = url.startsWith("file:") && !url.endsWith("/process/public-folder.js");
-  return isBundled ? fileURLToPath(new URL("public", url)) : resolve("public");
+  return isBundled ? (await import("node:url")).fileURLToPath(new URL("public", url)) : "public";
 }
 
-function isFolder(path: string): boolean {
-  return !!statSync(path, { throwIfNoEntry: false })?.isDirectory();
+function isFolder(fs: Files, path: string): boolean {
+  return !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory();
 }
 
-function diskFolder(root: string): PublicFolder {
+async function diskFolder(fs: Files, root: string): Promise<PublicFolder> {
+  const { join, relative, sep } = await import("node:path");
   const etags = new Map<string, { readonly version: string; readonly etag: string }>();
 
   /** From the content: archives and images give every file the same time, and each instance must agree. */
@@ -45,36 +53,36 @@ function diskFolder(root: string): PublicFolder {
     const version = `${size} ${mtimeMs} ${ctimeMs}`;
     const known = etags.get(path);
     if (known?.version === version) return known.etag;
-    const hash = createHash("sha256");
-    for await (const chunk of createReadStream(path)) hash.update(chunk);
+    const hash = (await import("node:crypto")).createHash("sha256");
+    for await (const chunk of fs.createReadStream(path)) hash.update(chunk);
     const etag = `"${hash.digest("base64url").slice(0, 22)}"`;
     etags.set(path, { version, etag });
     return etag;
   }
 
   return {
-    names: readdirSync(root).map((name) => (isFolder(join(root, name)) ? `${name}/` : name)),
+    names: fs.readdirSync(root).map((name) => (isFolder(fs, join(root, name)) ? `${name}/` : name)),
     async open(name) {
       // The real path, so that no link leads out either.
-      const path = await realpath(join(root, name)).catch(() => "");
-      const stats = path.startsWith(root + sep) ? await stat(path) : undefined;
+      const path = await fs.promises.realpath(join(root, name)).catch(() => "");
+      const stats = path.startsWith(root + sep) ? await fs.promises.stat(path) : undefined;
       if (!stats?.isFile()) return undefined;
       return {
         name: relative(root, path).replaceAll(sep, "/"),
         size: stats.size,
         etag: await etagOf(path, stats),
-        read: (start, end) => read(path, start, end),
+        read: (start, end) => read(fs, path, start, end),
       };
     },
   };
 }
 
 /** The file is opened only when the body is read, so a response that is dropped holds no descriptor. */
-function read(path: string, start: number, end: number): ReadableStream<Uint8Array> {
+function read(fs: Files, path: string, start: number, end: number): ReadableStream<Uint8Array> {
   let chunks: AsyncIterator<Uint8Array> | undefined;
   const source: UnderlyingDefaultSource<Uint8Array> = {
     async pull(controller) {
-      chunks ??= createReadStream(path, { start, end: end - 1 })[Symbol.asyncIterator]();
+      chunks ??= fs.createReadStream(path, { start, end: end - 1 })[Symbol.asyncIterator]();
       const { done, value } = await chunks.next();
       if (done) controller.close();
       else controller.enqueue(value);

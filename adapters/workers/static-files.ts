@@ -1,10 +1,8 @@
-import type { AutoConfiguration } from "../../src/autoconfigure/configuration.ts";
 import { Platform } from "../../src/context/application-context.ts";
 import { CONTEXT } from "../../src/context/context.ts";
 import { bootError } from "../../src/diagnostics/boot-error.ts";
 import { lazily } from "../../src/support/lazily.ts";
 import { feature, onStaticFiles } from "../../src/web/features/feature.ts";
-import { patternsFor } from "../../src/web/files/names.ts";
 import { contextPath } from "../../src/web/settings.ts";
 import type { Assets, AssetsBinding } from "./assets.ts";
 
@@ -15,33 +13,24 @@ import type { Assets, AssetsBinding } from "./assets.ts";
  * @example
  * application({ name: "shop", starters: [staticFiles] });
  */
-export const staticFiles: AutoConfiguration = /* @__PURE__ */ Object.assign(/* @__PURE__ */ serving([]), { serving });
-
-/** A Worker cannot list its assets, so the build passes what lies directly in `public/`. Other files come after the routes. */
-export function serving(names: readonly string[]): AutoConfiguration {
-  return feature("staticFiles", {
-    condition: onStaticFiles,
-    inject: [Platform, contextPath, CONTEXT],
-    create({ env }, base, context) {
-      const binding = env.ASSETS as AssetsBinding | undefined;
-      if (!binding?.fetch) {
-        if (base === "") return undefined;
-        throw bootError(
-          "EB_BINDING_MISSING",
-          'Below server.context-path, public/ is served through the binding "ASSETS", which is not bound.',
-          'Add to [assets] in wrangler.toml:\nbinding = "ASSETS"\nrun_worker_first = true',
-        );
-      }
-      const assets = lazily(
-        async (): Promise<Assets> => new (await import("./assets.ts")).Assets(binding, base, context),
+export const staticFiles = feature("staticFiles", {
+  condition: onStaticFiles,
+  inject: [Platform, contextPath, CONTEXT],
+  create({ env }, base, context) {
+    const binding = env.ASSETS as AssetsBinding | undefined;
+    if (!binding?.fetch) {
+      if (base === "") return undefined;
+      throw bootError(
+        "EB_BINDING_MISSING",
+        'Below server.context-path, public/ is served through the binding "ASSETS", which is not bound.',
+        'Add to [assets] in wrangler.toml:\nbinding = "ASSETS"\nrun_worker_first = true',
       );
-      // Below a context path a single-page application's links are files too, whatever their names.
-      const paths = base === "" ? patternsFor(names) : ["/*"];
-      return {
-        paths,
-        handler: paths.length > 0 ? async (c, next) => (await (await assets()).serve(c)) ?? next() : undefined,
-        lastResort: base === "" ? async (c) => (await assets()).serve(c) : undefined,
-      };
-    },
-  });
-}
+    }
+    const assets = lazily(
+      async (): Promise<Assets> => new (await import("./assets.ts")).Assets(binding, base, context),
+    );
+    // Routes and filters come first: with `run_worker_first` they may be what guards the files, and fetch them themselves.
+    if (base === "") return { paths: [], lastResort: async (c) => (await assets()).serve(c) };
+    return { paths: ["/*"], handler: async (c, next) => (await (await assets()).serve(c)) ?? next() };
+  },
+});

@@ -63,6 +63,13 @@ export class Logging {
     this.release();
   }
 
+  /** As `divert`, for the application's own sinks, which write the fields too. */
+  async divertMasked(sinks: readonly LogSink[]): Promise<void> {
+    if (sinks.length === 0) return this.release();
+    const { maskWithin } = await import("./mask-within.ts");
+    this.divert(...sinks.map((sink) => (record: LogRecord) => sink(maskWithin(this.masker, record))));
+  }
+
   /** Writes the lines that were held back, and holds no more. */
   release(): void {
     const held = this.#held ?? [];
@@ -85,10 +92,11 @@ export class Logging {
   #write(record: LogRecord): void {
     if (this.#held) return void this.#held.push(record);
     const { masker } = this;
+    const masked = { ...record, message: masker.mask(record.message) };
     let isWritten = this.#sinks.length > 0;
     for (const sink of this.#sinks) {
       try {
-        sink(masker.maskWithin(record));
+        sink(masked);
       } catch {
         // Logging never throws, and the line is not lost.
         isWritten = false;
@@ -96,7 +104,7 @@ export class Logging {
     }
     if (isWritten) return;
     console[record.level === "trace" ? "debug" : record.level](
-      (this.#format === "json" ? asJson : asText)({ ...record, message: masker.mask(record.message) }, masker),
+      (this.#format === "json" ? asJson : asText)(masked, masker),
     );
   }
 }

@@ -6,7 +6,7 @@ const SECRET_NAME =
   /(passwords?|passwd|passphrase|secrets?|token|credentials?|(api|access|private|secret|signing|encryption|license|auth)keys?)\d*$/;
 
 /** In one whole value, where a password may hold anything. A port and a path, or an IPv6 address, are none. */
-const PASSWORD_IN_VALUE = /(?<=:\/\/[^:/[]{0,256}:)(?!\d+\/\S*\s).{1,1024}(?=@)|(?<=[?&;]password=)[^&;]+/gis;
+const PASSWORD_IN_VALUE = /(?<=:\/\/[^:/[\s]{0,256}:)(?!\d+\/\S*\s).{1,1024}(?=@)|(?<=[?&;]password=)[^&;]+/gis;
 
 /** In each of several URLs. */
 const PASSWORD_IN_LIST = /(?<=:\/\/[^:/\s]{0,256}:)(?:(?!:\/\/)\S){1,1024}(?=@)|(?<=[?&;]password=)[^&;\s]+/gi;

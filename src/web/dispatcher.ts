@@ -53,7 +53,7 @@ async function createDispatcher(
   filters: readonly Filter[],
   exceptionHandlers: readonly ExceptionHandler[],
 ): Promise<Dispatcher> {
-  const base = contextPathOf(settings);
+  const base = await contextPathOf(settings);
   const mounts = (context.registry.visible(Routes) as RoutesDefinition[]).map(
     ({ name, path = "/", yields }, index): Mount => ({
       name,

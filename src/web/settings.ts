@@ -1,7 +1,5 @@
 import type { BeanDefinition } from "../beans/definition.ts";
 import { settingsBean } from "../context/properties.ts";
-import { bootError } from "../diagnostics/boot-error.ts";
-import { quote } from "../diagnostics/text.ts";
 import { type Bound, object, optional } from "../environment/binding/collections.ts";
 import { boolean, oneOf, size, string } from "../environment/binding/scalars.ts";
 
@@ -24,15 +22,11 @@ export const WEB_SETTINGS = object(shape);
 export const webSettings = settingsBean<WebSettings>({ key: "server", setting: WEB_SETTINGS, partial: true });
 
 /** Empty, or with a slash at its start and none at its end. */
-export function contextPathOf({ contextPath, servlet }: WebSettings): string {
+export function contextPathOf({ contextPath, servlet }: WebSettings): string | Promise<string> {
   const path = contextPath ?? servlet.contextPath;
-  if (path === "") return path;
-  if (/^(\/(?!\.+(\/|$))[\w.~-]+)*\/?$/.test(path)) return path.replace(/\/$/, "");
-  throw bootError(
-    "EB_CONTEXT_PATH_INVALID",
-    `server.context-path is ${quote(path)}, which is not a plain path.`,
-    "Write one such as /shop, in letters, digits and - . _ ~",
-  );
+  return path === ""
+    ? path
+    : import("./routing/context-path.ts").then(({ parseContextPath }) => parseContextPath(path));
 }
 
 /**

@@ -114,3 +114,42 @@ test("mistakes are explained", async () => {
   expect((await app.fetch("/")).status).toBe(500);
   expect(lines.join()).toContain("Add a viewResolver bean");
 });
+
+test("among controllers without an order the most specific mapping wins, with its own middleware alone", async () => {
+  const source = (options) => `const refuse = (c, next) => (c.req.path === "/feed" ? c.json("refused") : next());
+    return [
+      @Controller({ use: [refuse], ${options} }) class Pages { @Get("/:slug") page() { return "page"; } },
+      @Controller({ path: "/feed" }) class Feed { @Get() feed() { return "feed"; } },
+    ];`;
+  for (const beans of [classes(source("")), classes(source("")).reverse()]) {
+    const app = await serve(beans);
+    expect([await app.json("/feed"), await app.json("/about")]).toEqual(["feed", "page"]);
+  }
+  const lines = captureConsole();
+  expect(await (await serve(classes(source("order: 1")))).json("/feed")).toBe("refused");
+  expect(lines.join()).toContain('GET /feed of "feed.routes" can never be reached: GET /:slug of "pages.routes"');
+});
+
+test("within a class the handler for the closest error wins, and between beans the order does", async () => {
+  const source = (advice) => `class Narrow extends RangeError {}
+    return [
+      @Controller() class Sums {
+        @Get("/:kind") sum({ param }) { throw { narrow: new Narrow(), range: new RangeError(), type: new TypeError() }[param.kind]; }
+        @ExceptionHandler(Error) any(_, c) { return c.json("any"); }
+        @ExceptionHandler([SyntaxError, RangeError]) range(_, c) { return c.json("range"); }
+        @ExceptionHandler(Narrow) narrow(_, c) { return c.req.query("pass") ? undefined : c.json("narrow"); }
+        @Conditional(onProperty("off")) @ExceptionHandler(TypeError) type(_, c) { return c.json("type"); }
+      },
+      ${advice}
+    ];`;
+  const app = await serve(classes(source("")));
+  const answers = await Promise.all(["/narrow", "/narrow?pass=1", "/range", "/type"].map((path) => app.json(path)));
+  expect(answers).toEqual(["narrow", "range", "range", "any"]);
+
+  const beans = classes(`return [
+    @Component({ order: 2 }) class Close { @ExceptionHandler(RangeError) range(_, c) { return c.json("close"); } },
+    @Component({ order: 1 }) class First { @ExceptionHandler(Error) any(_, c) { return c.json("first"); } },
+    @Controller() class Sums { @Get() sum() { throw new RangeError(); } },
+  ];`);
+  expect(await (await serve(beans)).json("/")).toBe("first");
+});

@@ -50,6 +50,16 @@ describe("mappings", () => {
     expect((await app.fetch("/a")).status).toBe(200);
   });
 
+  test("a route that can never be reached is warned of, and one that can is not", async () => {
+    const lines = captureConsole();
+    const first = new Hono().get("/a/:id", ok).get("/a/new", ok).post("/a/new", ok).get("/a/:path{.+}", ok);
+    await serve([mount("first", first.get("/b/*", ok)), mount("second", new Hono().get("/b", ok).get("/bb", ok))]);
+    expect(lines.map((line) => /\] (.*) can never be reached/.exec(line)[1])).toEqual([
+      'GET /a/new of "first"',
+      'GET /b of "second"',
+    ]);
+  });
+
   test("a routes bean can list them", async () => {
     const schema = z.object({});
     const index = routes("index", { inject: [Mappings], create: () => new Hono().get("/", ok) });
@@ -118,6 +128,19 @@ describe("what a request does not use costs it nothing", () => {
     const app = await serve([mount("api", own)]);
     expect([(await app.fetch("/a")).status, (await app.fetch("/b")).status]).toEqual([200, 404]);
     expect(match).not.toHaveBeenCalled();
+  });
+
+  test("an app is mounted only once a request comes near it", async () => {
+    const far = new Hono().get("/", ok);
+    const mounted = vi.spyOn(Object.getPrototypeOf(Hono.prototype), "route");
+    const app = await serve([
+      mount("near", new Hono().get("/", ok), { path: "/a" }),
+      mount("far", far, { path: "/b" }),
+    ]);
+    await app.fetch("/a");
+    await app.fetch("/a");
+    expect(mounted.mock.calls.map(([path]) => path)).toEqual(["/a"]);
+    expect((await app.fetch("/b")).status).toBe(200);
   });
 
   test("a variable alone switches a feature on", async () => {
@@ -209,6 +232,24 @@ describe("the size limit", () => {
       (await app.fetch("/", { method: "POST", body: "a", headers: { "Content-Length": length } })).status;
     expect([await declaring(10 * 2 ** 20), await declaring(10 * 2 ** 20 + 1)]).toEqual([200, 413]);
     expect(route).toHaveBeenCalledOnce();
+  });
+
+  test("the test kit declares a body's length, as a client does", async () => {
+    const api = mount(
+      "api",
+      new Hono().post("/", (c) => c.json(c.req.header("Content-Length") ?? null)),
+    );
+    const app = await serve([api], { "server.max-request-size": 10 });
+    const post = (body) => ({ method: "POST", body });
+    expect(await app.json("/", post("größe"))).toBe("7");
+    expect(await app.json(new Request("http://app/", post("abc")))).toBe("3");
+    expect([await app.json("/", chunked(3)), await app.json(new Request("http://app/", chunked(3)))]).toEqual([
+      null,
+      null,
+    ]);
+    for (const body of ["a".repeat(11), new FormData(), new Blob([new Uint8Array(11)])]) {
+      expect((await app.fetch("/", post(body))).status).toBe(413);
+    }
   });
 
   test("an endless body is read no further than the limit", async () => {

@@ -122,3 +122,35 @@ test("it is built on the first request, once, and can be switched off", async ()
     404,
   );
 });
+
+test("a method that may answer 204 is not said to answer 200", async () => {
+  const { paths } = await documentOf(new Hono().get("/a", ok).delete("/a", (c) => c.body(null, 204)));
+  expect([Object.keys(paths["/a"].get.responses), Object.keys(paths["/a"].delete.responses)]).toEqual([
+    ["200"],
+    ["2XX"],
+  ]);
+});
+
+test("the test kit reports, once and without values, what a response has that its declaration has not", async () => {
+  const declaring = (schema) => operation({ responses: { 200: schema } });
+  const User = z.object({ name: z.string(), pets: z.array(z.object({ kind: z.string() })).optional() });
+  const app = new Hono()
+    .get("/leak", declaring(User), (c) => c.json({ name: "a", hash: "s3cret", pets: [{ kind: "cat", chip: 1 }] }))
+    .get("/valibot", declaring(v.object({ name: v.string() })), (c) => c.json({ name: "a", hash: "s3cret" }))
+    .get("/wrong", declaring(User), (c) => c.json({ name: 7 }))
+    .get("/empty", declaring(User), (c) => c.body(null, 204))
+    .get("/fine", declaring(User), (c) => c.json({ name: "a" }))
+    .get("/open", declaring(z.looseObject({ at: z.date() })), (c) => c.json({ at: new Date(), more: 1 }))
+    .get("/map", declaring(z.record(z.string(), z.number())), (c) => c.json({ any: 1 }));
+  const lines = captureConsole();
+  const running = await serve([routes("api", { create: () => app })], {}, [openapi]);
+  for (const { path } of app.routes) await running.fetch(path);
+  expect(lines.map((line) => line.replace(/.*openapi\] /, ""))).toEqual([
+    "GET /leak answered 200 with the field hash, which its schema does not name.",
+    "GET /leak answered 200 with the field pets[].chip, which its schema does not name.",
+    "GET /valibot answered 200 with the field hash, which its schema does not name.",
+    "GET /wrong answered 200 with a body that its schema refuses at name.",
+    "GET /empty answered 204, and declares only 200.",
+  ]);
+  expect(await running.json("/leak")).toMatchObject({ hash: "s3cret" });
+});

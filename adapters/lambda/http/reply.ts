@@ -1,4 +1,3 @@
-import { isUtf8 } from "node:buffer";
 import { bootError } from "../../../src/diagnostics/boot-error.ts";
 import type { Logger } from "../../../src/diagnostics/logging.ts";
 import { type Shortcuts, TAKE_REPLY } from "../stand-ins/shortcuts.ts";
@@ -88,8 +87,14 @@ function encode(content: string | Uint8Array, { headers }: ReplyHead): ReplyBody
   if (typeof content === "string" && !isEncoded && !content.includes("\0"))
     return { body: content, isBase64Encoded: false };
   const bytes = Buffer.from(content);
-  const isText = !isEncoded && isUtf8(bytes) && !bytes.includes(0);
-  return { body: bytes.toString(isText ? "utf8" : "base64"), isBase64Encoded: !isText };
+  const text = isEncoded || bytes.includes(0) ? undefined : textOf(bytes);
+  return { body: text ?? bytes.toString("base64"), isBase64Encoded: text === undefined };
+}
+
+/** Nothing unless the bytes are UTF-8. Not by `isUtf8`, since every cold start would pay for importing it. */
+function textOf(bytes: Buffer): string | undefined {
+  const text = bytes.toString();
+  return !text.includes("\ufffd") || bytes.equals(Buffer.from(text)) ? text : undefined;
 }
 
 function tooLarge({ name, limit }: FrontDoor, size: number | string): Error {

@@ -21,15 +21,6 @@ export function hasPublicFolder(root: string): boolean {
   return !!statSync(join(root, "public"), { throwIfNoEntry: false })?.isDirectory();
 }
 
-/** What is public and lies directly in `public/`, folders with a trailing `/`. */
-export function publicNames(root: string): string[] {
-  const isFolder = (name: string): boolean =>
-    !!statSync(join(root, "public", name), { throwIfNoEntry: false })?.isDirectory();
-  return readdirSync(join(root, "public"))
-    .filter(isPublic)
-    .map((name) => (isFolder(name) ? `${name}/` : name));
-}
-
 /** Makes `public/` beside the bundle hold what the project's does, and nothing that has been removed from it. */
 export function copyPublicFolder(root: string, outDir: string): void {
   const source = hasPublicFolder(root) ? realpathSync(join(root, "public")) : undefined;

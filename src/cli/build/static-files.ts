@@ -1,20 +1,17 @@
 import { staticFiles as fromDisk } from "../../../adapters/process/static-files.ts";
-import { staticFiles as fromAssets, serving } from "../../../adapters/workers/static-files.ts";
+import { staticFiles as fromAssets } from "../../../adapters/workers/static-files.ts";
 import { declaredBy } from "../../autoconfigure/declared.ts";
 import type { Inspection } from "./inspect.ts";
-import { hasPublicFolder, publicNames } from "./public-folder.ts";
+import { hasPublicFolder } from "./public-folder.ts";
 
 /** Adds the starter that serves `public/` where there is such a folder, as a user could by listing it. */
 export function withStaticFiles(inspection: Inspection): Inspection {
   const { application, target, project, additions, declared } = inspection;
-  const isWorker = target.name === "workers";
-  const isPresent = [...declared, ...(target.host().starters ?? [])].includes(isWorker ? fromAssets : fromDisk);
+  const starter = target.name === "workers" ? fromAssets : fromDisk;
+  const isPresent = [...declared, ...(target.host().starters ?? [])].includes(starter);
   if (isPresent || !hasPublicFolder(project.root)) return inspection;
 
-  const names = isWorker ? publicNames(project.root).sort() : undefined;
-  const starter = names ? serving(names) : fromDisk;
-  const call = names && `.serving(${JSON.stringify(names)})`;
-  const reference = { module: `edgeboot/${target.name}`, name: starter.name, call };
+  const reference = { module: `edgeboot/${target.name}`, name: starter.name };
   return {
     ...inspection,
     application: { ...application, starters: [...(application.starters ?? []), starter] },

@@ -20,7 +20,7 @@ export async function checkWeb(
 ): Promise<void> {
   if (context.definitions("honoDispatcher").length === 0) return;
   try {
-    contextPathOf(context.environment.bind("server", WEB_SETTINGS));
+    await contextPathOf(context.environment.bind("server", WEB_SETTINGS));
   } catch (error) {
     if (!(error instanceof BootError)) throw error;
     if (faultsOf(error)[0]) sortFaults(faultsOf(error), findings);

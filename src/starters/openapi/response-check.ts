@@ -54,7 +54,7 @@ async function faultsOf(mapping: Mapping, response: Response, schemas: Schemas):
   // Without a JSON Schema, what validating drops tells what the schema does not name.
   const unnamed = unnamedFields(body, Object.keys(documented).length > 0 ? documented : outlineOf(value), schemas);
   // A schema that transforms describes what is sent by its output, which it need not accept as input.
-  const refused = transforms(schema, documented, schemas) ? [] : issues;
+  const refused = transforms(schema, documented, schemas) ? [] : issues.filter((issue) => !isAboutDate(issue, body));
   return [
     ...unnamed.map((field) => ` with the field ${field}, which its schema does not name`),
     ...refused.map((issue) => ` with a body that its schema refuses at ${fieldOf(issue)}`),
@@ -105,8 +105,19 @@ function outlineOf(value: unknown): Record<string, unknown> {
   return { properties: Object.fromEntries(Object.entries(value).map(([name, each]) => [name, outlineOf(each)])) };
 }
 
-function fieldOf({ path = [] }: Issue): string {
-  const keys = path.map((segment) => (typeof segment === "object" ? segment.key : segment));
-  const field = keys.map((key) => (typeof key === "number" ? "[]" : `.${String(key)}`)).join("");
+function keysOf({ path = [] }: Issue): PropertyKey[] {
+  return path.map((segment) => (typeof segment === "object" ? segment.key : segment));
+}
+
+/** JSON has made text of a `Date`, which the schema of one then refuses. */
+function isAboutDate(issue: Issue, body: unknown): boolean {
+  const value = keysOf(issue).reduce((holder, key) => Object(holder)[key], body);
+  return typeof value === "string" && new Date(value).toJSON() === value;
+}
+
+function fieldOf(issue: Issue): string {
+  const field = keysOf(issue)
+    .map((key) => (typeof key === "number" ? "[]" : `.${String(key)}`))
+    .join("");
   return field.replace(/^\./, "") || "the top";
 }

@@ -18,33 +18,39 @@ interface Survey {
 
 const surveys = new WeakMap<Table, Survey>();
 
-/** Answers OPTIONS, then 405, then by a filter's last resort, then by an app's own `notFound`, then 404. */
+/** Answers by a filter's last resort, then OPTIONS or 405, then by an app's own `notFound`, then 404. */
 export async function answerNotFound(dispatching: Dispatching, c: Context): Promise<Response> {
-  const { table, root } = dispatching;
-  const { method, path } = c.req;
-  const survey = surveys.get(table) ?? (await surveyOf(table));
-  surveys.set(table, survey);
+  try {
+    return await answerOrRefuse(dispatching, c);
+  } catch (error) {
+    // Not left to Hono, which would set `c.error` as if a route had failed.
+    return answerError(dispatching, error as Error, c);
+  }
+}
 
+async function answerOrRefuse({ table, root }: Dispatching, c: Context): Promise<Response> {
+  const { method, path } = c.req;
   // There is one if a handler called `c.notFound()`.
   const owner = ownerOf(table.mounts, endpointsAt(root.router, method, path)[0]);
+  for (const { lastResort } of owner ? [] : table.filters) {
+    const response = await lastResort?.(c);
+    if (response) return response;
+  }
+
+  const survey = surveys.get(table) ?? (await surveyOf(table));
+  surveys.set(table, survey);
   const allowed = owner ? [] : survey.methods.filter((other) => endpointsAt(root.router, other, path).length > 0);
   if (allowed.length > 0) {
     c.header("Allow", [...new Set([...allowed, "OPTIONS"])].join(", ").replace("GET", "GET, HEAD"));
-    return method === "OPTIONS" ? c.body(null, 204) : answerError(dispatching, new Problem(405), c);
+    if (method === "OPTIONS") return c.body(null, 204);
+    throw new Problem(405);
   }
-  try {
-    for (const { lastResort } of owner ? [] : table.filters) {
-      const response = await lastResort?.(c);
-      if (response) return response;
-    }
-    for (const { app } of owner ? [owner] : mountsAround(survey, path)) {
-      const response = await notFoundOf(app)(c);
-      if (!(await isUsual(response, survey))) return c.newResponse(response.body, response);
-    }
-  } catch (error) {
-    return answerError(dispatching, error as Error, c);
+
+  for (const { app } of owner ? [owner] : mountsAround(survey, path)) {
+    const response = await notFoundOf(app)(c);
+    if (!(await isUsual(response, survey))) return c.newResponse(response.body, response);
   }
-  return answerError(dispatching, new Problem(404), c);
+  throw new Problem(404);
 }
 
 async function surveyOf({ mounts }: Table): Promise<Survey> {

@@ -2,8 +2,9 @@ import type { Context } from "hono";
 import { getMimeType } from "hono/utils/mime";
 import { Problem } from "../errors/problem.ts";
 import type { Filter } from "../roles.ts";
+import { arePlain } from "../routing/segment-router.ts";
 import type { FileGuards } from "./file-guards.ts";
-import { isPublic, patternsFor } from "./names.ts";
+import { isPublic, spellingsOf } from "./names.ts";
 import { requestedName } from "./requested-file.ts";
 
 export interface PublicFile {
@@ -49,6 +50,14 @@ export function folderFilter(
       return guarded(c, [`${path}/index.html`], () => c.redirect(`${pathname}/${search}`, 307));
     },
   };
+}
+
+/** Patterns for the requests that could name a file, given what lies directly in the folder. Other routes pay nothing. */
+function patternsFor(names: readonly string[]): string[] {
+  // A name that the router would read as a pattern, or that has several spellings, takes a wildcard.
+  if (!arePlain(names) || names.some((name) => name.includes("#"))) return ["/*"];
+  const patterns = names.flatMap((name) => (name.endsWith("/") ? `/${name}*` : spellingsOf(name)));
+  return [...new Set(patterns)];
 }
 
 function send(c: Context, name: string, { size, etag, read }: PublicFile, cacheControl: string): Response {

@@ -15,6 +15,7 @@ export interface PathOptions {
 /** Some or all of Hono's routers take Spring's patterns literally, and a guard would then guard nothing. */
 export function patternsOf(patterns: PathOptions["path"] = []): string[] {
   return [patterns].flat().map((written) => {
+    if (written === "*") return "/*";
     if (arePlain([written])) return written;
     const pattern = written.replace(/(^|\/)\*\*$/, "$1*");
     const withoutExpressions = pattern.replace(/(:[^/{]+)\{.*?\}(?=\??(\/|$))/g, "$1");

@@ -1,4 +1,4 @@
-import type { Params, Router } from "hono/router";
+import type { Params, Result, Router } from "hono/router";
 import { mergePath } from "hono/utils/url";
 import { isEndpoint } from "./hono-internals.ts";
 import { defaultRouter, named, widestReading } from "./readings.ts";
@@ -36,30 +36,34 @@ export function withOddPatterns(table: Table): Router<Routed> {
 function fixedBeginningOf(pattern: string): string {
   const segments = pattern.split("/");
   const isVariable = (segment: string, index: number): boolean => index > 0 && !/^[\w.~-]+$/.test(segment);
-  return segments.slice(0, segments.findIndex(isVariable)).join("/");
+  const end = segments.findIndex(isVariable);
+  return end < 0 ? pattern : segments.slice(0, end).join("/");
 }
 
 function honoWithGuards({ filters, router }: Table): Match {
   const entries = router.entries();
-  // Which features there are differs by platform, and must not decide which of its routers Hono takes.
-  const features = new Set<unknown>(filters.filter(({ isFeature }) => isFeature).map(({ handler }) => handler));
-  const hono = defaultRouter<number>();
-  entries.forEach(({ method, path, handler: [handler] }, place) => {
-    if (!features.has(handler)) hono.add(method, path, place);
-  });
-  const ofFilters = new Set<unknown>(filters.map(({ handler }) => handler));
-  // A filter, or middleware that an app passed to `use`.
-  const isGuard = ({ method, handler: [handler, route] }: Entry<Routed>): boolean =>
-    ofFilters.has(handler) || (method === "ALL" && !isEndpoint(route));
-  const guards = entries.flatMap((entry, place) => (isGuard(entry) ? { place, read: widestReading(entry.path) } : []));
+  const filterOf = ({ handler: [handler] }: Entry<Routed>) => filters.find((filter) => filter.handler === handler);
+  const hono = defaultRouter<Routed>();
+  for (const entry of entries) {
+    // A feature's paths differ by platform, and must not decide which of its routers Hono takes.
+    if (entry.path === "/*" || !filterOf(entry)?.isFeature) hono.add(entry.method, entry.path, entry.handler);
+  }
+  const places = new Map(entries.map(({ handler }, place) => [handler, place]));
+  // The filters, and the middleware that an app passed to `use`.
+  const guards = entries
+    .filter((entry) => filterOf(entry) || (entry.method === "ALL" && !isEndpoint(entry.handler[1])))
+    .map(({ path, handler }) => ({ handler, beginning: fixedBeginningOf(path), read: widestReading(path) }));
 
   return (method, path) => {
-    const found = named(hono.match(method, path));
-    for (const { place, read } of guards) {
-      const params = !found.some(([other]) => other === place) && read(path);
-      if (params) found.push([place, params]);
+    const result = hono.match(method, path);
+    const missed: [Routed, Params][] = [];
+    for (const { handler, beginning, read } of guards) {
+      const isNear = path.startsWith(beginning) || path.includes("%");
+      const params = isNear && !result[0].some(([found]) => found === handler) && read(path);
+      if (params) missed.push([handler, params]);
     }
-    found.sort(([a], [b]) => a - b);
-    return [found.map(([place, params]): [Routed, Params] => [(entries[place] as Entry<Routed>).handler, params])];
+    if (missed.length === 0) return result;
+    const placeOf = ([handler]: [Routed, Params]): number => places.get(handler) as number;
+    return [[...named(result), ...missed].sort((a, b) => placeOf(a) - placeOf(b))] as Result<Routed>;
   };
 }
