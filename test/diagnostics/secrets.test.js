@@ -43,7 +43,9 @@ test("a sink gets masked copies, and the very objects that hold no secret", asyn
   const user = bean("user", {
     inject: [settings, logger("shop")],
     create({ url, keys }, log) {
-      log.warn(`as ${keys[0]}`, { error: refused(decodeURIComponent(url.password)), nested: { keys }, clean });
+      const nested = { keys };
+      nested.self = nested;
+      log.warn(`as ${keys[0]}`, { error: refused(decodeURIComponent(url.password)), nested, clean });
       return {};
     },
   });
@@ -53,7 +55,7 @@ test("a sink gets masked copies, and the very objects that hold no secret", asyn
     { env: { DB_URL: "postgres://app:two%20words@db/x", DB_KEYS: "line-one\nline-two" } },
   );
   const { message, fields } = records.find((record) => record.logger === "shop");
-  expect([message, fields.error.message, fields.nested]).toEqual(["as ******", "refused ******", { keys: ["******"] }]);
+  expect([message, fields.error.message, fields.nested.self.keys]).toEqual(["as ******", "refused ******", ["******"]]);
   expect(fields.error.stack + fields.error.cause.stack).not.toContain("words");
   expect(fields.clean).toBe(clean);
 });

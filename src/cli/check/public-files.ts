@@ -67,7 +67,7 @@ export async function checkPublicFiles(
     );
   }
 
-  if (workers?.assetOptions.run_worker_first === true && workers.assetOptions.binding !== "ASSETS") {
+  if (workers?.assetOptions.run_worker_first && workers.assetOptions.binding !== "ASSETS") {
     findings.warn(
       `With run_worker_first, files are served through a binding. Set binding = "ASSETS" in the assets of ${workers.file}.`,
     );
