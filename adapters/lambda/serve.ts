@@ -2,6 +2,7 @@ import type { ReadyContext, Unavailable } from "../../src/application/cached-con
 import type { Context } from "../../src/context/context.ts";
 import { isPromise, type MaybePromise } from "../../src/support/promises.ts";
 import { fetchHandlerOf } from "../../src/web/fetch-handler.ts";
+import { onceFetched } from "../process/true-encoding.ts";
 import { dispatch } from "./dispatch.ts";
 import type { LambdaContext } from "./event-types.ts";
 import type { FrontDoor, HttpCall } from "./http/front-door.ts";
@@ -66,7 +67,7 @@ function answer(sandbox: Sandbox, ready: ReadyContext, exchange: Exchange): Mayb
 
   const result = invocation.run(() =>
     attempt(
-      () => fetchHandlerOf(context).fetch(request, env satisfies LambdaBindings, invocation),
+      () => onceFetched(fetchHandlerOf(context).fetch(request, env satisfies LambdaBindings, invocation)),
       (response) => deliver(exchange, replyOf(response), context, call),
       (error) => {
         context.logFailure("A request failed", error, { method: call.method, path: call.path });

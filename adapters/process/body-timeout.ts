@@ -1,5 +1,5 @@
 import { endsWithin } from "../../src/support/promises.ts";
-import { Problem } from "../../src/web/problem.ts";
+import { Problem } from "../../src/web/errors/problem.ts";
 import type { WebServerHandler } from "../../src/web/server/web-server.ts";
 
 export function mayHaveBody({ method }: Request): boolean {

@@ -4,11 +4,13 @@ import { formatReport } from "../diagnostics/failure-report.ts";
 import { ApplicationFailed, ExitCode } from "./application-events.ts";
 import { exitCodeOf } from "./exit-codes.ts";
 import type { Launch } from "./launch.ts";
+import { maskFailure } from "./mask-failure.ts";
 
 /** Prints the report, tells the listeners, and destroys what was built. */
 export async function endFailedLaunch(launch: Launch, failure: BootError, quietly: boolean): Promise<void> {
+  await maskFailure(launch, failure);
   // Before the clean-up, which may hang on whatever failed.
-  if (!quietly) console.error(formatReport(failure));
+  if (!quietly) console.error(launch.logging.masker.mask(formatReport(failure)));
   const { context } = launch;
   const open = context?.active && context.state === "refreshed" ? context : undefined;
   if (!open) await context?.close();

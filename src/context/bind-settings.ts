@@ -5,6 +5,7 @@ import { findUnknownKeys, type UnknownKey } from "../environment/binding/unknown
 import { noteIssues } from "../environment/binding/validation.ts";
 import { canonicalPath } from "../environment/names.ts";
 import type { Property } from "../environment/property-source.ts";
+import { secretsIn } from "../environment/secret-values.ts";
 import type { Context } from "./context.ts";
 
 /** Several definitions may bind one prefix, and each key is worth one warning. */
@@ -17,6 +18,7 @@ export async function bindSettings(context: Context, binds: BoundSetting, bean?:
   warnOfUnknownKeys(context, binds);
   const binding = new Binding(context.environment);
   const value = bind(setting, path, context.environment.sources, binding);
+  context.options.logging.masker.learn(secretsIn(binds, value));
   try {
     const issues = (await schema?.["~standard"].validate(value))?.issues;
     if (issues) noteIssues(issues, path, setting, binding);

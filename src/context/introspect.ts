@@ -1,12 +1,12 @@
 import type { BeanNode } from "../beans/graph.ts";
 import { nameOf } from "../beans/keys.ts";
 import { MASK } from "../diagnostics/text.ts";
-import type { BoundSetting } from "../environment/binding/setting.ts";
 import { canonicalPath, joinName, splitName } from "../environment/names.ts";
 import { findSecrets, type Secrets } from "../environment/secrets.ts";
 import { describeSettings } from "./bound-settings.ts";
 import type { Context } from "./context.ts";
 import type { BeanInfo, Introspection } from "./introspection.ts";
+import { settingsOf } from "./learn-secrets.ts";
 
 export function introspect(context: Context): Introspection {
   const { container, environment, options } = context;
@@ -14,7 +14,7 @@ export function introspect(context: Context): Introspection {
   let known: { readonly sources: unknown; readonly secrets: Secrets } | undefined;
   const secrets = (): Secrets => {
     if (known?.sources !== environment.sources) {
-      known = { sources: environment.sources, secrets: findSecrets(environment, boundBy(context)) };
+      known = { sources: environment.sources, secrets: findSecrets(environment, settingsOf(context)) };
     }
     return known.secrets;
   };
@@ -51,11 +51,6 @@ export function introspect(context: Context): Introspection {
       else logging.levels.delete(logger.toLowerCase());
     },
   };
-}
-
-/** A parent's properties are visible in its child, so its settings say what is secret there too. */
-function boundBy(context: Context | undefined): BoundSetting[] {
-  return context ? [...context.definitions().flatMap(({ binds }) => binds ?? []), ...boundBy(context.parent)] : [];
 }
 
 /** Loggers and the built-in beans are wiring, which would only crowd a graph. */

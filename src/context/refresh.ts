@@ -64,7 +64,7 @@ async function loadGraph(context: Context): Promise<void> {
 
 /** The log sinks come first, so that they are the last to be destroyed. */
 async function registerBeanPostProcessors({ container, options }: Context): Promise<void> {
-  options.logging.divert(...(await container.getAll<LogSink>(container.nodes(LogSink))));
+  await options.logging.divertMasked(await container.getAll<LogSink>(container.nodes(LogSink)));
   container.postProcessors.push(...(await container.getAll<BeanPostProcessor>(container.nodes(BeanPostProcessor))));
 }
 

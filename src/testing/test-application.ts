@@ -104,8 +104,7 @@ async function startForTest(app: Application, base: Host, options: TestOptions):
     context,
     get: (key) => context.get(key),
     has: (key) => context.definitions(key).length > 0,
-    fetch: async (input, init) =>
-      requests.send(new Request(input instanceof Request ? input : new URL(input, "http://localhost"), init)),
+    fetch: (input, init) => requests.fetch(input, init),
     runJob: async (name) => (await context.get(ScheduledTasks)).run(name),
     deliver: async (queue, body) => (await context.get(Consumers)).deliver(queue, body),
     idle: () => requests.idle(),
@@ -137,7 +136,11 @@ function additionsFor(declared: ApplicationOptions, options: TestOptions): Parti
     beans: [...beans, ...(overrides.length ? overridingBeans(overrides) : [])],
     environmentPostProcessors: [addProperties],
     // So that one test's rows are not the next one's.
-    defaultProperties: { "boot.datasource.url": "sqlite::memory:", ...declared.defaultProperties },
+    defaultProperties: {
+      "boot.datasource.url": "sqlite::memory:",
+      "server.route-checks": true,
+      ...declared.defaultProperties,
+    },
     packages: { ...declared.packages, ...packages },
   };
 }

@@ -126,7 +126,9 @@ export class Planning implements ContextPlan {
 
   boundAhead(binds: BoundSetting): { readonly value: unknown } | undefined {
     const stored = this.#boundAhead.get(binds);
-    return stored && this.#stands(stored) ? { value: reviveValue(binds.setting, stored.value) } : undefined;
+    if (!stored || !this.#stands(stored)) return undefined;
+    this.launch.logging.masker.learn(stored.secrets ?? []);
+    return { value: reviveValue(binds.setting, stored.value) };
   }
 
   async report(): Promise<ConditionsReport> {

@@ -33,6 +33,8 @@ export interface Questions {
 export interface StoredValue<T = unknown> {
   readonly keys: Questions["keys"];
   readonly value: T;
+  /** The texts in the value that logs have to mask. */
+  readonly secrets?: readonly string[];
 }
 
 export interface StoredConfig {

@@ -67,7 +67,7 @@ export async function check(
   await checkValues(context, inspection, findings);
   await checkMessages(context, findings);
   checkMigrations(context, findings);
-  checkWeb(context, inspection, deployment.wrangler, findings);
+  await checkWeb(context, inspection, deployment.wrangler, findings);
   // A Worker's missing bindings are compared with its Wrangler config later.
   checkGraph(
     rehearsal,

@@ -20,6 +20,8 @@ export interface WranglerConfig {
   readonly bindings: ReadonlyMap<string, string>;
   /** The folder that Workers Assets serves. */
   readonly assets: string | undefined;
+  /** The rest of that table. */
+  readonly assetOptions: { readonly binding?: string; readonly run_worker_first?: boolean | readonly string[] };
   readonly crons: readonly string[];
   readonly consumedQueues: readonly string[];
   readonly compatibilityDate: string;
@@ -67,6 +69,7 @@ export function readWranglerConfig(path: string, environment: string | undefined
     vars: tableAt(own, "vars"),
     bindings: new Map(bindingsIn(own, "")),
     assets: tableAt(inherited, "assets").directory as string | undefined,
+    assetOptions: tableAt(inherited, "assets"),
     crons: listAt(tableAt(inherited, "triggers"), "crons").map(String),
     consumedQueues: listAt(tableAt(own, "queues"), "consumers").map((consumer) => String((consumer as Table).queue)),
     compatibilityDate: String(inherited.compatibility_date ?? ""),

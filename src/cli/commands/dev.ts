@@ -46,10 +46,11 @@ export default command({
       ...args,
     ];
 
+    const env = { SERVER_ROUTE_CHECKS: "true", ...process.env };
     let child: ChildProcess | undefined;
     let version = 0;
     const run = (nodeArguments: readonly string[]): Promise<unknown[]> => {
-      child = spawn(process.execPath, nodeArguments, { cwd: root, stdio: "inherit" });
+      child = spawn(process.execPath, nodeArguments, { cwd: root, stdio: "inherit", env });
       return once(child, "exit");
     };
 

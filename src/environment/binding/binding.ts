@@ -1,8 +1,9 @@
 import { BootError, bootError } from "../../diagnostics/boot-error.ts";
-import { MASK, maskUrlPassword, printable, quote } from "../../diagnostics/text.ts";
+import { MASK, printable, quote } from "../../diagnostics/text.ts";
 import type { StandardEnvironment } from "../environment.ts";
 import { joinName, type Path, variableName } from "../names.ts";
 import type { Property } from "../property-source.ts";
+import { maskPasswords } from "../secret-values.ts";
 
 /** One thing that is wrong with the configuration. */
 export interface BindFault {
@@ -51,7 +52,7 @@ export class Binding {
   /** Placeholders are shown as they were written, since one may stand for another setting's secret. */
   refuse(property: Property, problem: string, action: string): undefined {
     const { key, value, written = value, origin, secret } = property;
-    this.faults.push({ key, value: secret ? MASK : maskUrlPassword(written), origin, problem, action });
+    this.faults.push({ key, value: secret ? MASK : maskPasswords(written), origin, problem, action });
     return undefined;
   }
 

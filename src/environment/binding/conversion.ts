@@ -35,7 +35,13 @@ export function convert(setting: Setting, property: Property, binding: Binding):
   if (form) return form.parse(property.value) ?? binding.refuse(property, form.problem, form.action);
   if (kind === "string" || kind === "secret") return property.value;
   const { parse, expected, example } = CONVERSIONS[kind] ?? (kind === "enum" ? choiceOf(setting) : numberOf(setting));
-  return parse(property.value.trim()) ?? binding.refuse(property, `is not ${expected}`, `Write ${example}.`);
+  const value = parse(property.value.trim());
+  const longest = kind === "duration" ? setting.bounds?.max : undefined;
+  if (longest !== undefined && (value as number) > longest) {
+    const days = longest / 86_400_000;
+    return binding.refuse(property, `is longer than ${days} days`, `Write at most ${days}d.`);
+  }
+  return value ?? binding.refuse(property, `is not ${expected}`, `Write ${example}.`);
 }
 
 function choiceOf({ values = [] }: Setting): Conversion {

@@ -8,6 +8,7 @@ import { BootError } from "../../../diagnostics/boot-error.ts";
 import type { BoundSetting } from "../../../environment/binding/setting.ts";
 import { reviveValue } from "../../../environment/binding/stored-value.ts";
 import { canonicalPath, joinName } from "../../../environment/names.ts";
+import { secretsIn } from "../../../environment/secret-values.ts";
 import type { QuestionLog } from "./question-log.ts";
 
 /** Binds ahead what the files alone decide. All else stays a hole, so no variable's value enters a plan. */
@@ -36,7 +37,9 @@ export class ValueRecorder {
     if (binds.schema || unknownKeysOf(this.#context, binds).length > 0) return undefined;
     const key = joinName(canonicalPath(binds.key));
     const stored = this.#record(key, () => this.#context.environment.bind(key, binds.setting));
-    return stored && survivesJson(binds, stored.value) ? stored : undefined;
+    if (!stored || !survivesJson(binds, stored.value)) return undefined;
+    const secrets = secretsIn(binds, stored.value);
+    return secrets.length > 0 ? { ...stored, secrets } : stored;
   }
 
   #record<T>(prefix: string, bind: () => T): StoredValue<T> | undefined {
