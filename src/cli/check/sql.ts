@@ -3,34 +3,75 @@ import type { BeanDefinition } from "../../beans/definition.ts";
 import type { Context } from "../../context/context.ts";
 import { Resources } from "../../context/resources.ts";
 import { BootError, type Failure } from "../../diagnostics/boot-error.ts";
-import { readMigrations } from "../../starters/sql/migrations/files.ts";
-import { migrationSettings } from "../../starters/sql/settings.ts";
+import { setting } from "../../environment/binding/setting.ts";
+import { findFiles, MIGRATIONS_FOLDER, type MigrationFile } from "../../starters/sql/migrations/files.ts";
+import { chooseMigrations } from "../../starters/sql/migrations/names.ts";
+import { readScript } from "../../starters/sql/migrations/script.ts";
+import { flywayFolderShape, migrationSettings } from "../../starters/sql/settings.ts";
 import type { Inspection } from "../build/inspect.ts";
 import type { Findings } from "./findings.ts";
 import type { GraphFault } from "./rehearsal.ts";
 
-/** Which engine a start will find is not known, so the files are wrong only if they suit none. */
+const FLAVORS = { d1: "sqlite", mysql: "mysql", postgres: "postgres", sqlite: "sqlite" } as const;
+
+type Engine = keyof typeof FLAVORS;
+
+/** Unless D1 is bound, the engine that a start will find is not known, so the files are wrong only if they suit none. */
 export function checkMigrations(context: Context, findings: Findings): void {
-  if (!context.definitions(migrationSettings).length) return;
+  if (context.definitions(migrationSettings).length === 0) return;
   const resources = (Resources.create as (context: Context) => Resources)(context);
-  const faults = ["d1", "postgres", "sqlite"].flatMap((engine) => {
-    try {
-      readMigrations(resources, engine);
-      return [];
-    } catch (error) {
-      if (error instanceof BootError) return error;
-      throw error;
-    }
-  });
+  const flyway = attempt(() => context.environment.bind("boot.flyway", setting.object(flywayFolderShape)));
+  // The check of the settings reports that.
+  if (flyway instanceof BootError) return;
+  const filesFor = (engine: Engine): MigrationFile[] => findFiles(resources, flyway, engine);
+  const names = context.definitions().map(({ name }) => name);
+  const all = Object.keys(FLAVORS) as Engine[];
+
+  const misnamed = faultOnAll(all, (engine) => chooseMigrations(filesFor(engine), engine));
   // A data source of the user's own may have variants of its own.
-  const hasOwnEngine = !context.definitions().some(({ name }) => /^(d1|sqlite|\w*[pP]ostgres)DataSource$/.test(name));
-  if (faults[2] && hasOwnEngine) findings.warn(faults[2].description);
-  else if (faults[2]) findings.error(faults[2]);
+  const hasOwnEngine = !names.some((name) => /^(d1|sqlite|mysql|\w*[pP]ostgres)DataSource$/.test(name));
+  const isInOwnFolder = filesFor("sqlite").every(
+    ({ folder, file }) => folder === MIGRATIONS_FOLDER && !file.includes("/"),
+  );
+  if (misnamed && isInOwnFolder && !hasOwnEngine) {
+    findings.error(misnamed);
+    return;
+  }
+
+  // Only a warning, since a database that has had the file never reads it again.
+  const unfit = faultOnAll(names.includes("d1DataSource") ? ["d1"] : all, (engine) => {
+    for (const migration of chooseMigrations(filesFor(engine), engine)) readScript(migration, FLAVORS[engine]);
+  });
+  if (unfit) findings.warn(`${unfit.description} ${unfit.action}`);
+  if (
+    !flyway.enabled &&
+    filesFor("sqlite").length > 0 &&
+    !context.environment.mentions("boot.sql.migrations.enabled")
+  ) {
+    findings.warn(`spring.flyway.enabled does not turn off ${MIGRATIONS_FOLDER}. Set boot.sql.migrations.enabled.`);
+  }
+  if (flyway.enabled && flyway.locations && all.every((engine) => filesFor(engine).length === 0)) {
+    findings.warn("spring.flyway.locations names no folder with migrations, from the project's root.");
+  }
 }
 
-/** Without `pg` a Worker's database can only be D1, so a missing one is a missing binding. */
+function faultOnAll(engines: readonly Engine[], check: (engine: Engine) => unknown): BootError | undefined {
+  const outcomes = engines.map((engine) => attempt(() => check(engine)));
+  return outcomes.every((outcome) => outcome instanceof BootError) ? outcomes.at(-1) : undefined;
+}
+
+function attempt<T>(work: () => T): T | BootError {
+  try {
+    return work();
+  } catch (error) {
+    if (error instanceof BootError) return error;
+    throw error;
+  }
+}
+
+/** Without a server's driver a Worker's database can only be D1, so a missing one is a missing binding. */
 export function asMissingD1(fault: GraphFault, { environment }: Context, { packages }: Inspection): GraphFault {
-  if (fault.error.code !== "EB_DATASOURCE_MISSING" || packages.pg) return fault;
+  if (fault.error.code !== "EB_DATASOURCE_MISSING" || packages.pg || packages.mysql2) return fault;
   const missing = (d1(environment.get("boot.datasource.binding") || "DB") as BeanDefinition).missing as Failure;
   return {
     ...fault,

@@ -6,20 +6,16 @@ import { pathToFileURL } from "node:url";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
 import { Launch } from "../../application/launch.ts";
 import { planOnly } from "../../application/plan-only.ts";
-import type { Context } from "../../context/context.ts";
-import { Resources } from "../../context/resources.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { parseArguments } from "../../environment/arguments.ts";
 import { createEnvironment } from "../../environment/standard-sources.ts";
 import type { Variables } from "../../environment/variables.ts";
-import { DataSource } from "../../starters/sql/data-source.ts";
-import { migrationSettings } from "../../starters/sql/settings.ts";
 import { type Inspection, inspect } from "../build/inspect.ts";
 import { findWranglerFile } from "../check/wrangler-config.ts";
-import { command } from "../command.ts";
+import { command, UsageError } from "../command.ts";
+import { applyMigrations } from "../migrate/apply-migrations.ts";
 import { ENV_FILES, PROJECT_FLAGS, type Project, requireProject } from "../project.ts";
 import { TARGET_NAMES, targetNamed } from "../targets/index.ts";
-import { paint } from "../terminal.ts";
 import { CHECK_FLAGS } from "./check.ts";
 
 export default command({
@@ -27,6 +23,9 @@ export default command({
   takesAppArguments: true,
   flags: {
     "dry-run": { help: "List them, and apply none" },
+    baseline: { value: "V", help: "Record those up to this version as applied, without running them" },
+    repair: { help: "Forget a migration that failed midway, once what it did has been undone" },
+    reset: { help: "Empty the local SQLite or D1 database first" },
     target: {
       value: TARGET_NAMES,
       help: "Whose database (default: workers if there is a Wrangler config and no URL is given, else node)",
@@ -37,7 +36,10 @@ export default command({
     external: CHECK_FLAGS.external,
   },
   async run({ flags, appArguments }) {
-    const { profile, env = process.env.CLOUDFLARE_ENV, "dry-run": dryRun } = flags;
+    const { profile, env = process.env.CLOUDFLARE_ENV, "dry-run": dryRun, baseline, repair, reset } = flags;
+    if (dryRun && (repair || reset)) {
+      throw new UsageError("--dry-run cannot be combined with --repair or --reset");
+    }
     const project = requireProject(flags);
     loadEnvFiles(project);
     const args = [...appArguments, ...(profile ? [`--boot.profiles.active=${profile}`] : [])];
@@ -46,13 +48,13 @@ export default command({
     const target = targetNamed(flags.target ?? (wranglerFile && !hasUrl ? "workers" : "node"));
     const inspection = await inspect(project, target, flags.external);
 
-    const proxy = target.name === "workers" ? await openBindings(project, wranglerFile, env) : undefined;
+    const proxy = target.name === "workers" ? await openBindings(project, wranglerFile, env, reset) : undefined;
     // A relative path to a SQLite file means what it does to the application.
     process.chdir(project.root);
     const launch = prepareLaunch(inspection, args, proxy?.env ?? process.env);
     try {
       // The definitions only, so that no bean is created but the data source and what it injects.
-      await applyMigrations(await planOnly(launch), !!dryRun);
+      await applyMigrations(await planOnly(launch), project.root, { dryRun, baseline, repair, reset });
       return 0;
     } finally {
       await launch.context?.close();
@@ -74,32 +76,18 @@ function prepareLaunch({ application, target, project }: Inspection, args: reado
   return new Launch({ ...application, startupRecorder: undefined }, host, { args, env, onFault });
 }
 
-async function applyMigrations(context: Context, dryRun: boolean): Promise<void> {
-  if (!context.definitions(migrationSettings).length) {
-    throw bootError(
-      "EB_STARTER_MISSING",
-      "The application does not take its database from the sql starter, so it has no migrations.",
-      'Import { sql } from "edgeboot/sql", and add it to the application\'s starters.',
-    );
-  }
-  // Only now, since it needs Kysely, and the overview of commands loads this module.
-  const { migrate } = await import("../../starters/sql/migrations/migrate.ts");
-  const source = await context.get(DataSource);
-  const { outOfOrder } = await context.get(migrationSettings);
-  console.log(`Database: ${source.location ?? source.engine}`);
-  const onApplied = (file: string): void => console.log(`${paint("green", "Applied")} ${file}`);
-  const pending = await migrate(source, await context.get(Resources), { outOfOrder, dryRun, onApplied });
-  if (dryRun) for (const file of pending) console.log(`${paint("yellow", "Pending")} ${file}`);
-  if (!pending.length) console.log("No migration is pending.");
-}
-
 interface PlatformProxy {
   readonly env: Variables;
   dispose(): Promise<void>;
 }
 
 /** The bindings that `wrangler dev` would have, from the project's own Wrangler. */
-async function openBindings({ root }: Project, configPath?: string, environment?: string): Promise<PlatformProxy> {
+async function openBindings(
+  { root }: Project,
+  configPath?: string,
+  environment?: string,
+  localOnly = false,
+): Promise<PlatformProxy> {
   const wrangler = configPath && resolveFrom(root, "wrangler");
   if (!wrangler) {
     throw bootError(
@@ -109,7 +97,8 @@ async function openBindings({ root }: Project, configPath?: string, environment?
     );
   }
   const { getPlatformProxy } = await import(pathToFileURL(wrangler).href);
-  return getPlatformProxy({ configPath, environment, persist: { path: join(configPath, "../.wrangler/state/v3") } });
+  const persist = { path: join(configPath, "../.wrangler/state/v3") };
+  return getPlatformProxy({ configPath, environment, persist, ...(localOnly ? { remoteBindings: false } : {}) });
 }
 
 function resolveFrom(root: string, name: string): string | undefined {

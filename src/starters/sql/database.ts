@@ -12,7 +12,7 @@ type BatchResults<Queries extends readonly Query[]> = {
 
 /** A Kysely database that a singleton can hold on every runtime. */
 export interface Database<Tables> extends Kysely<Tables> {
-  /** `d1`, `postgres`, `sqlite`, or what your own `DataSource` says. */
+  /** `d1`, `mysql` (for MariaDB too), `postgres`, `sqlite`, or what your own `DataSource` says. */
   readonly engine: string;
   /**
    * Runs the queries in order, all or none. Unlike a transaction, it works on D1 too.
@@ -54,13 +54,16 @@ export function createDatabase(source: DataSource, plugins: KyselyPlugin[]): Dat
 
   async function batch(queries: readonly Query[]): Promise<QueryResult<unknown>[]> {
     const compiled = queries.map((query) => ("compile" in query ? query.compile() : query));
-    if (!compiled.length) return [];
+    if (compiled.length === 0) return [];
     const results = source.batch ? await source.batch(compiled) : await inTransaction(db.withoutPlugins(), compiled);
     return Promise.all(compiled.map(({ queryId }, index) => transform(results[index] as QueryResult<never>, queryId)));
   }
 
   async function transform(raw: QueryResult<never>, queryId: CompiledQuery["queryId"]): Promise<QueryResult<unknown>> {
-    let result: Parameters<KyselyPlugin["transformResult"]>[0]["result"] = raw;
+    let result: Parameters<KyselyPlugin["transformResult"]>[0]["result"] = {
+      ...raw,
+      numAffectedRows: raw.numAffectedRows ?? 0n,
+    };
     for (const plugin of plugins) result = await plugin.transformResult({ result, queryId });
     return result;
   }

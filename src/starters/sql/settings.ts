@@ -1,45 +1,25 @@
-import { type BeanType, type Condition, condition, type Environment, properties, setting } from "../../index.ts";
-
-const URL_KEY = "boot.datasource.url";
-
-export const dataSourceSettings = properties("boot.datasource", {
-  url: setting.optional(setting.secret()),
-  username: setting.optional(setting.string()),
-  password: setting.optional(setting.secret()),
-  binding: setting.optional(setting.string()),
-  poolSize: setting.optional(setting.number({ min: 1, integer: true })),
-  connectionTimeout: setting.duration("5s"),
-});
-
-export type DataSourceSettings = BeanType<typeof dataSourceSettings>;
+import { type BeanType, properties, setting } from "../../index.ts";
 
 export const migrationSettings = properties("boot.sql.migrations", {
   enabled: setting.boolean(true),
   outOfOrder: setting.boolean(false),
+  baselineVersion: setting.optional(setting.string()),
 });
 
-/** Without the `jdbc:` that a Spring service's URL begins with. */
-export function plainUrl(url: string): string {
-  return url.trim().replace(/^jdbc:/i, "");
-}
+export type MigrationSettings = BeanType<typeof migrationSettings>;
 
-/** Matches if the URL is of this kind. Whatever is not SQLite's goes to the PostgreSQL driver, to be judged there. */
-export function onUrl(wanted: "sqlite" | "server" | "none"): Condition {
-  return condition("onDataSourceUrl", {
-    evaluate({ environment }) {
-      const kind = kindOfUrl(environment);
-      const state = { none: "is not set", sqlite: "names a SQLite database", server: "names a database server" }[kind];
-      return { matched: kind === wanted, reason: `${URL_KEY} ${state}` };
-    },
-  });
-}
+export const flywayFolderShape = {
+  enabled: setting.boolean(true),
+  locations: setting.optional(setting.list(setting.string())),
+};
 
-function kindOfUrl(environment: Environment): "sqlite" | "server" | "none" {
-  try {
-    const url = plainUrl(environment.get(URL_KEY) ?? "");
-    return url ? (/^sqlite:/i.test(url) ? "sqlite" : "server") : "none";
-  } catch {
-    // It refers to a variable that is not set here, as in a build. Binding the settings reports that.
-    return "server";
-  }
-}
+/** What a Spring service has told Flyway. */
+export const flywaySettings = properties("boot.flyway", {
+  ...flywayFolderShape,
+  table: setting.string("flyway_schema_history"),
+  outOfOrder: setting.boolean(false),
+  baselineOnMigrate: setting.boolean(false),
+  baselineVersion: setting.string("1"),
+});
+
+export type FlywaySettings = BeanType<typeof flywaySettings>;

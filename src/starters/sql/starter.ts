@@ -11,23 +11,25 @@ import {
   Resources,
 } from "../../index.ts";
 import { healthIndicator } from "../actuator/index.ts";
-import { DataSource } from "./data-source.ts";
+import { DataSource, selectUncached } from "./data-source.ts";
 import { createDatabase, DatabasePlugin, database } from "./database.ts";
-import { MIGRATIONS_FOLDER } from "./migrations/files.ts";
-import { migrate } from "./migrations/migrate.ts";
-import { migrationSettings } from "./settings.ts";
+import { isUpToDate } from "./migrations/current.ts";
+import { findFiles } from "./migrations/files.ts";
+import { flywaySettings, migrationSettings } from "./settings.ts";
 
 const sqlDatabase = bean("sqlDatabase", {
   provides: [database()],
-  inject: [DataSource, all(DatabasePlugin), Resources, migrationSettings, logger("edgeboot.sql")],
+  inject: [DataSource, all(DatabasePlugin), Resources, migrationSettings, flywaySettings, logger("edgeboot.sql")],
   // The data source closes its own connections. With nothing to close, Workers need not track requests.
   destroy: false,
-  async create(source, plugins, resources, { enabled, outOfOrder }, log) {
-    if (enabled) {
-      const onApplied = (file: string): void => log.info(`Applied the migration ${file}`);
-      await migrate(source, resources, { outOfOrder, onApplied });
+  async create(source, plugins, resources, settings, flyway, log) {
+    const db = createDatabase(source, plugins);
+    const files = settings.enabled ? findFiles(resources, flyway, source.engine) : [];
+    if (files.length > 0 && !(await isUpToDate(db, files))) {
+      const { migrate } = await import("./migrations/migrate.ts");
+      await migrate(source, files, { settings, flyway, log });
     }
-    return createDatabase(source, plugins);
+    return db;
   },
 });
 
@@ -35,19 +37,19 @@ const databaseHealth = healthIndicator("db", {
   conditions: [onMissingBean("dbHealthIndicator")],
   inject: [database(), optional(DataSource)],
   async check(db, source) {
-    await db.executeQuery(CompiledQuery.raw("select 1"));
+    await db.executeQuery(CompiledQuery.raw(selectUncached(db.engine, "1")));
     return { status: "UP", details: { engine: db.engine, location: source?.location } };
   },
 });
 
 /**
- * Provides `database()` on D1, PostgreSQL or SQLite, with the migrations in `db/migrations` applied.
+ * Provides `database()` on D1, PostgreSQL, MySQL or SQLite, with the migrations in `db/migrations` applied.
  *
  * @example
  * application({ name: "shop", starters: [sql] });
  */
 export const sql = autoConfiguration("sql", {
-  resources: [`${MIGRATIONS_FOLDER}/*.[sS][qQ][lL]`],
+  resources: ["db/{migrations,migration}/**/*.[sS][qQ][lL]"],
   beans: [
     configuration("defaultDatabase", { conditions: [onMissingBean(database())], beans: [...drivers, sqlDatabase] }),
     databaseHealth,

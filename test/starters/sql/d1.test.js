@@ -77,7 +77,7 @@ test("the Drizzle bean of the docs runs after the migrations, in a Worker with n
       export default application({ name: "shop", beans: [routes("api", { inject: [orm], create })], starters: [sql] });`,
   });
   const built = await build(root, "workers");
-  expect(readFileSync(built, "utf8")).not.toMatch(/SCRAM-SHA-256|invocationConnections|a journal/);
+  expect(readFileSync(built, "utf8")).not.toMatch(/SCRAM-SHA-256|caching_sha2|invocationConnections|a journal/);
   // On this date there is no AsyncLocalStorage, so a request scope would fail the start.
   await using worker = await startWorker(built, { d1Databases: ["DB"], compatibilityDate: "2025-01-01" });
   expect(await read(worker, "/")).toEqual([{ name: "ann", balance: 7 }]);

@@ -122,7 +122,10 @@ describe("at the start", () => {
     [{ "1_b.sqlite.sql": B }, "are both version 1"],
     [{ "2_b.postgres.sql": B }, "has no counterpart for sqlite"],
     [{ "2_b.sql": `\n\n${B}\nCOMMIT;` }, "2_b.sql:4 begins or ends a transaction"],
-    [{ "2_b.sql": "PRAGMA foreign_keys=OFF;" }, "2_b.sql:1 turns foreign keys off"],
+    [{ "2_b.sql": "PRAGMA foreign_keys=OFF;\ndelete from a;" }, "2_b.sql:2 may delete rows while foreign keys are off"],
+    [{ "2_b.sql": "create table b (id ${serial});" }, "2_b.sql:1 has the unknown placeholder ${serial}"],
+    [{ "2_b.sql": "vacuum;" }, "2_b.sql has to run outside a transaction"],
+    [{ "V1.0__b.sql": B }, "are both version 1"],
     [{ "2_b.sql": "select 1;\nselect 'a;" }, "2_b.sql:2 opens ' and never closes it"],
   ])("%j is refused before any is applied", async ([files, problem]) => {
     const app = deployment();
@@ -145,10 +148,20 @@ test.for([
     ["select 1 /* a /* nested; */ ; */ + 1", "create trigger t after insert on a execute function f()", "select 1"],
   ],
   ["postgres", ["create function f() returns int begin atomic select 1; select 2; end", "select 1"]],
+  ["mysql", ["select 'a\\';', \"b\\\";\", `c;` # it's;\n+ 1", "/*!40101 SET NAMES utf8mb4 */", "select 5--1"]],
+  [
+    "mysql",
+    [
+      "create definer=`a`@`%` procedure p() x: begin if 1 then begin select case when 1 then 2 end; end; end if; case 1 when 1 then select 1; end case; while 0 do select t.end from t; end while; end x",
+      "create trigger t before insert on a for each row if new.x then if 1 then set new.x = if(1, 2, 3); end if; end if",
+      "create trigger u before insert on a for each row set new.x = if(1, 2, 3)",
+      "select 1",
+    ],
+  ],
   ["postgres", ["create rule r as on insert to a do (select 1; select 2)", "select 1"]],
 ])("a %s script is split into %j", ([engine, statements]) => {
   const script = `-- it's; first\n${statements.join(";;\n")}; -- last`;
-  expect(splitStatements({ script, file: "1.sql", firstLine: 1 }, engine)).toEqual(statements);
+  expect(splitStatements({ path: "1.sql", text: script }, engine).map(({ text }) => text)).toEqual(statements);
 });
 
 describe("edgeboot migrate", () => {

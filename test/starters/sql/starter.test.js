@@ -40,14 +40,16 @@ test("a PostgreSQL URL without pg names the package", async () => {
   });
 });
 
-test.for(["mysql://ann:hunter2@127.0.0.1/shop", "postgres://ann:hunter2#@127.0.0.1/shop", "hunter2"])(
-  "the URL %s is refused, and not shown",
-  async (url) => {
-    const error = await withUrl(url, { packages: { pg: true } }).catch((error) => error);
-    expect(error.code).toBe("EB_DATASOURCE_INVALID");
-    expect(error.message).not.toContain("hunter2");
-  },
-);
+test.for([
+  "oracle://ann:hunter2@127.0.0.1/shop",
+  "mysql://ann:hunter2#@127.0.0.1/shop",
+  "postgres://ann:hunter2#@127.0.0.1/shop",
+  "hunter2",
+])("the URL %s is refused, and not shown", async (url) => {
+  const error = await withUrl(url, { packages: { pg: true } }).catch((error) => error);
+  expect(error.code).toBe("EB_DATASOURCE_INVALID");
+  expect(error.message).not.toContain("hunter2");
+});
 
 test("a file that is not a database is named", async () => {
   const root = folderWith();

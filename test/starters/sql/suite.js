@@ -24,8 +24,8 @@ export function sqlSuite(name, engine, open) {
         applied_at: expect.stringMatching(/^\d{4}-\d\d-\d\dT[\d:.]+Z$/),
       });
       expect(await read(app, "/history")).toEqual([
-        row("1", "0001_accounts.sql"),
-        row("2", `0002_audit.${engine === "postgres" ? "postgres" : "sqlite"}.sql`),
+        row("1", `0001_accounts${engine === "mysql" ? ".mysql" : ""}.sql`),
+        row("2", `0002_audit.${engine === "d1" ? "sqlite" : engine}.sql`),
       ]);
     });
 
@@ -51,7 +51,7 @@ export function sqlSuite(name, engine, open) {
 
     test("a batch whose second insert fails leaves nothing", async () => {
       const response = await post(app, "/batch", Object.entries({ c1: 1, c2: -1 }));
-      expect((await response.json()).message).toMatch(/check constraint/i);
+      expect((await response.json()).message).toMatch(/check constraint|constraint .* failed/i);
       expect(await read(app, "/accounts/c")).toEqual([]);
     });
 

@@ -16,8 +16,8 @@ function program(name) {
   return newest ? join(DEBIAN, newest, "bin", name) : name;
 }
 
-/** A PostgreSQL server of its own, on loopback. */
-export async function startPostgres() {
+/** A PostgreSQL server of its own, on loopback. With a certificate it offers TLS. */
+export async function startPostgres(certificate) {
   const folder = mkdtempSync(join(tmpdir(), "edgeboot-postgres-"));
   // It refuses to run as root.
   const user = process.getuid() === 0 ? { uid: NOBODY, gid: NOBODY } : {};
@@ -29,6 +29,16 @@ export async function startPostgres() {
 
   const port = await freePort();
   const args = ["-D", "data", "-h", "127.0.0.1", "-p", String(port), "-k", "", "-c", "fsync=off"];
+  if (certificate) {
+    for (const [name, text] of [
+      ["server.crt", certificate.cert],
+      ["server.key", certificate.key],
+    ]) {
+      writeFileSync(join(folder, "data", name), text, { mode: 0o600 });
+      if (user.uid) chownSync(join(folder, "data", name), NOBODY, NOBODY);
+    }
+    args.push("-c", "ssl=on");
+  }
   const server = serverProcess(program("postgres"), args, /ready to accept connections/, options);
   await server.start();
 
@@ -45,6 +55,8 @@ export async function startPostgres() {
   let databases = 0;
   return {
     query,
+    /** The text that `pg_dump` writes. */
+    dump: (url, ...flags) => execFileSync(program("pg_dump"), [...flags, url], { encoding: "utf8" }),
     start: server.start,
     /** As a crash does: connections are cut, and the next start has to recover. */
     kill: () => server.stop("SIGQUIT"),

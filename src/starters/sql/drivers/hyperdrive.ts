@@ -1,11 +1,10 @@
 import type { Hyperdrive } from "@cloudflare/workers-types";
-import type { PoolClient } from "pg";
 import {
+  allOf,
   anyOf,
   BootError,
   bean,
   configuration,
-  Environment,
   logger,
   onMissingBean,
   onPackage,
@@ -15,49 +14,40 @@ import {
   type Source,
 } from "../../../index.ts";
 import { DataSource } from "../data-source.ts";
-import { dataSourceSettings, onUrl } from "../settings.ts";
 import { findBinding, onDatabaseBinding } from "./bindings.ts";
-import { configuredServer, loadPostgres, type Postgres, type Server } from "./pg.ts";
+import type { Connector } from "./server/connector.ts";
+import type { Lease } from "./server/server.ts";
+import { dataSourceSettings, onUrl } from "./settings.ts";
 
 /** Workers lets an invocation open six connections at once, and `fetch` needs one too. */
 const POOL_SIZE = 5;
 
-const postgresServer = bean("postgresServer", {
-  inject: [Platform, Environment, dataSourceSettings, logger("edgeboot.sql")],
-  create(platform, environment, settings, log) {
-    const { name } = findBinding(platform, environment);
-    const server = name ? boundServer(name, platform.env[name] as Hyperdrive) : configuredServer(settings);
-    return loadPostgres(server, settings.connectionTimeout, log);
+const databaseServer = bean("databaseServer", {
+  inject: [Platform, dataSourceSettings, logger("edgeboot.sql")],
+  async create(platform, settings, log) {
+    const { name } = findBinding(platform, settings.binding);
+    const { loadConnector } = await import("./server/connector.ts");
+    return loadConnector(settings, log, name ? { name, binding: platform.env[name] as Hyperdrive } : undefined);
   },
 });
-
-function boundServer(name: string, hyperdrive: Hyperdrive): Server {
-  return {
-    location: `the Hyperdrive binding ${name}`,
-    // By its parts: in development, its connection string has the password without percent-encoding.
-    config() {
-      const { host, port, user, password, database } = hyperdrive;
-      return { host, port, user, password, database };
-    },
-  };
-}
 
 /** A socket belongs to the invocation that opened it. Queries in turn share one, and only those at once open more. */
 const invocationConnections = bean("invocationConnections", {
   scope: "request",
-  inject: [postgresServer, dataSourceSettings],
-  create: (postgres, { poolSize = POOL_SIZE }) => postgres.createPool(poolSize),
+  inject: [databaseServer, dataSourceSettings],
+  create: (server, { poolSize = POOL_SIZE }) => server.createPool(poolSize),
   destroy: (pool) => pool.end(),
 });
 
-const postgresDataSource = bean("workersPostgresDataSource", {
+// The name is from when it served PostgreSQL alone, and programs may refer to it.
+const serverDataSource = bean("workersPostgresDataSource", {
   provides: [DataSource],
-  inject: [postgresServer, provider(invocationConnections)],
-  create: (postgres, connections) =>
-    postgres.dataSource(() =>
+  inject: [databaseServer, provider(invocationConnections)],
+  create: (server, connections) =>
+    server.dataSource(() =>
       connections.get().then(
-        (pool) => pool.connect(),
-        (error) => (isOutsideInvocation(error) ? connectOnce(postgres) : Promise.reject(error)),
+        (pool) => pool.acquire(),
+        (error) => (isOutsideInvocation(error) ? connectOnce(server) : Promise.reject(error)),
       ),
     ),
 });
@@ -67,19 +57,23 @@ function isOutsideInvocation(error: unknown): boolean {
 }
 
 /** For the start, which belongs to no invocation: the connection is closed when it is given back. */
-function connectOnce(postgres: Postgres): Promise<PoolClient> {
-  const pool = postgres.createPool(1);
-  return pool.on("release", () => queueMicrotask(() => void pool.end())).connect();
+function connectOnce(server: Connector): Promise<Lease> {
+  const pool = server.createPool(1);
+  const lease = pool.acquire();
+  void pool.end();
+  return lease;
 }
 
-export const postgresOnWorkers: readonly Source[] = [
+export const serversOnWorkers: readonly Source[] = [
   configuration("workersPostgres", {
     conditions: [
       onMissingBean(DataSource),
       onPlatform("workers"),
-      anyOf(onDatabaseBinding("hyperdrive"), onUrl("server")),
-      onPackage("pg"),
+      anyOf(
+        allOf(anyOf(onDatabaseBinding("hyperdrive"), onUrl("postgres")), onPackage("pg")),
+        allOf(anyOf(onDatabaseBinding("hyperdrive"), onUrl("mysql")), onPackage("mysql2")),
+      ),
     ],
-    beans: [postgresDataSource],
+    beans: [serverDataSource],
   }),
 ];

@@ -1,4 +1,4 @@
 import type { Source } from "../../../index.ts";
 
 /** Takes the place of hyperdrive.ts in the bundle of a Worker that binds D1 in every environment. */
-export const postgresOnWorkers: readonly Source[] = [];
+export const serversOnWorkers: readonly Source[] = [];

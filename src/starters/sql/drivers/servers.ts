@@ -1,5 +1,5 @@
 import type { Source } from "../../../index.ts";
-import { postgresDataSource } from "./postgres.ts";
-import { sqliteDataSource } from "./sqlite.ts";
+import { mysqlDataSource, postgresDataSource } from "./server/definitions.ts";
+import { sqliteDataSource } from "./sqlite/definition.ts";
 
-export const drivers: readonly Source[] = [postgresDataSource, sqliteDataSource];
+export const drivers: readonly Source[] = [postgresDataSource, mysqlDataSource, sqliteDataSource];

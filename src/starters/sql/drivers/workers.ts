@@ -1,5 +1,5 @@
-import { postgresOnWorkers } from "#hyperdrive";
+import { serversOnWorkers } from "#hyperdrive";
 import type { Source } from "../../../index.ts";
-import { d1DataSource } from "./d1.ts";
+import { d1DataSource } from "./d1/definition.ts";
 
-export const drivers: readonly Source[] = [d1DataSource, ...postgresOnWorkers];
+export const drivers: readonly Source[] = [d1DataSource, ...serversOnWorkers];

@@ -1,49 +1,33 @@
 import type { DatabaseSync, SQLInputValue } from "node:sqlite";
-import {
-  CompiledQuery,
-  type DatabaseConnection,
-  type Dialect,
-  SqliteAdapter,
-  type SqliteDatabase,
-  SqliteDriver,
-  SqliteIntrospector,
-  SqliteQueryCompiler,
-} from "kysely";
-import { BootError } from "../../../index.ts";
-import { narrowInteger, toSqliteValue } from "../data-source.ts";
+import { CompiledQuery, type DatabaseConnection, type QueryResult, type SqliteDatabase, SqliteDriver } from "kysely";
+import { BootError } from "../../../../index.ts";
+import { narrowInteger } from "../../data-source.ts";
+import { Slots } from "../slots.ts";
+import { mayWrite, toSqliteValue } from "./language.ts";
 
-/** Kysely's SQLite dialect on `node:sqlite`. It has one connection, for which queries wait up to `timeout`. */
-export function sqliteDialect(database: DatabaseSync, timeout: number): Dialect {
-  const driver = new NodeSqliteDriver(adapt(database), timeout);
-  return {
-    createDriver: () => driver,
-    createAdapter: () => new SqliteAdapter(),
-    createQueryCompiler: () => new SqliteQueryCompiler(),
-    createIntrospector: (db) => new SqliteIntrospector(db),
-  };
-}
-
-class NodeSqliteDriver extends SqliteDriver {
+/** Kysely's SQLite driver on `node:sqlite`. It has one connection, for which queries wait up to `timeout`. */
+export class NodeSqliteDriver extends SqliteDriver {
+  readonly #database: DatabaseSync;
   readonly #timeout: number;
+  readonly #slots = new Slots(1);
+  #connection: DatabaseConnection | undefined;
 
-  constructor(database: SqliteDatabase, timeout: number) {
-    super({ database });
+  constructor(database: DatabaseSync, timeout: number) {
+    super({ database: adapt(database) });
+    this.#database = database;
     this.#timeout = timeout;
   }
 
   /** Without a limit, a query on the database inside its own transaction would stop every other for good. */
-  override acquireConnection(): Promise<DatabaseConnection> {
-    return new Promise((resolve, reject) => {
-      let overdue = false;
-      const timer = setTimeout(() => {
-        overdue = true;
-        reject(stillBusy(this.#timeout));
-      }, this.#timeout);
-      void super.acquireConnection().then((connection) => {
-        clearTimeout(timer);
-        return overdue ? this.releaseConnection() : resolve(connection);
-      });
-    });
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    if (!(await this.#slots.take(this.#timeout))) throw stillBusy(this.#timeout);
+    // Asked for once and kept, since Kysely 0.28 has a lock of its own there.
+    this.#connection ??= counting(await super.acquireConnection(), this.#database);
+    return this.#connection;
+  }
+
+  override async releaseConnection(): Promise<void> {
+    this.#slots.giveBack();
   }
 
   /** A transaction that takes the write lock only later fails at once if another process has written meanwhile. */
@@ -58,6 +42,21 @@ function stillBusy(timeout: number): BootError {
     description: `A transaction held SQLite's one connection for over ${timeout} ms while a query waited for it.`,
     action: "Inside a transaction, query through the object that its callback is given, not through the database.",
   });
+}
+
+/** Kysely gives no count for a query that returns rows, and an earlier query's for one that changes none. */
+function counting(connection: DatabaseConnection, database: DatabaseSync): DatabaseConnection {
+  const total = database.prepare("select total_changes() as total");
+  return {
+    streamQuery: (query, chunkSize) => connection.streamQuery(query, chunkSize),
+    async executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+      if (!mayWrite(query.sql)) return { rows: (await connection.executeQuery<Row>(query)).rows };
+      const before = total.get()?.total;
+      const result = await connection.executeQuery<Row>(query);
+      if (total.get()?.total === before) return { rows: result.rows, numAffectedRows: 0n };
+      return { ...result, numAffectedRows: result.numAffectedRows ?? BigInt(result.rows.length) };
+    },
+  };
 }
 
 function adapt(database: DatabaseSync): SqliteDatabase {

@@ -1,50 +1,27 @@
 import { mkdirSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { DatabaseSync } from "node:sqlite";
-import {
-  ApplicationContext,
-  allOf,
-  anyOf,
-  BootError,
-  bean,
-  condition,
-  logger,
-  not,
-  onMissingBean,
-  onPlatform,
-} from "../../../index.ts";
-import { DataSource } from "../data-source.ts";
-import { dataSourceSettings, onUrl, plainUrl } from "../settings.ts";
-import { sqliteDialect } from "./sqlite-dialect.ts";
+import { BootError } from "../../../../index.ts";
+import type { DataSource } from "../../data-source.ts";
+import type { DataSourceSettings } from "../settings.ts";
+import { NodeSqliteDriver } from "./driver.ts";
+import { sqliteDialect } from "./language.ts";
 
 const IN_MEMORY = ":memory:";
 const SQLITE_BUSY = 5;
 
-/** A server bundle can run on Lambda too, as a web function or in a container. */
-const onLastingDisk = condition("onLastingDisk", {
-  evaluate({ platform: { name, env } }) {
-    const matched = name !== "lambda" && !env.AWS_LAMBDA_FUNCTION_NAME;
-    return { matched, reason: matched ? "the disk outlasts the process" : "a file on Lambda's disk would vanish" };
-  },
-});
-
-export const sqliteDataSource = bean("sqliteDataSource", {
-  provides: [DataSource],
-  conditions: [
-    onMissingBean(DataSource),
-    not(onPlatform("workers")),
-    anyOf(onUrl("sqlite"), allOf(onUrl("none"), onLastingDisk)),
-  ],
-  inject: [dataSourceSettings, ApplicationContext, logger("edgeboot.sql")],
-  async create({ url, connectionTimeout }, { name }, log) {
-    const path = url ? plainUrl(url).replace(/^sqlite:(\/\/)?/i, "") : `.data/${name.replace(/[^\w.-]/g, "_")}.sqlite`;
-    const location = path === IN_MEMORY ? path : resolve(path);
-    const database = await open(location, connectionTimeout);
-    if (!url) log.info(`boot.datasource.url is not set, so the database is the SQLite file ${location}`);
-    const dialect = sqliteDialect(database, connectionTimeout);
-    return { engine: "sqlite", location, dialect, close: () => database.close() };
-  },
-});
+export async function openSqlite(
+  path: string,
+  { connectionTimeout, rules }: DataSourceSettings,
+): Promise<DataSource & { close(): void }> {
+  const location = path === IN_MEMORY ? path : resolve(path);
+  const database = await open(location, connectionTimeout);
+  const source =
+    rules === "d1"
+      ? (await import("./as-d1.ts")).asD1(database, location)
+      : { engine: "sqlite", location, dialect: sqliteDialect(new NodeSqliteDriver(database, connectionTimeout)) };
+  return { ...source, close: () => database.close() };
+}
 
 async function open(location: string, timeout: number): Promise<DatabaseSync> {
   const sqlite = await import("node:sqlite").catch(() => undefined);

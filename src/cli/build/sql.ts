@@ -1,0 +1,21 @@
+// What the build has to know of the sql starter.
+
+import { dirname } from "node:path";
+import { folderOf } from "../../starters/sql/migrations/files.ts";
+import { EDGEBOOT_ROOT, findUp, readJson } from "../project.ts";
+
+/** `mysql2` is large, and a workspace or another package may have installed it. Only a project that names it gets it. */
+export function sqlConditions(root: string): string[] {
+  const file = findUp(root, ["package.json"]);
+  const manifest = file && dirname(file) !== EDGEBOOT_ROOT ? readJson<Record<string, object | undefined>>(file) : {};
+  const lists = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
+  return lists.some((list) => "mysql2" in (manifest[list] ?? {})) ? [] : ["edgeboot-no-mysql"];
+}
+
+/** The patterns of the files in Flyway's locations, for every engine and whatever a placeholder stands for. */
+export function flywayResources(locations: readonly string[]): string[] {
+  return locations
+    .map((location) => folderOf(location.replace(/\$\{[^}]*\}|\{vendor\}/g, "*")))
+    .filter((folder) => /^[^*/]/.test(folder))
+    .map((folder) => `${folder}/**/[VR]*.[sS][qQ][lL]`);
+}
