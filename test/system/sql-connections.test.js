@@ -191,3 +191,17 @@ describe.for(["postgres", "mysql"])("the pool for %s", (engine) => {
     expect(await first(db, sleep(0))).toBe(1);
   });
 });
+
+test("behind a pooler, a slow query finishes, and a silent one is given up once it keeps another waiting", async () => {
+  using relay = await startRelay(await servers.postgres.plain.createDatabase(), { asPooler: true });
+  const db = await connect(relay.url, { "pool-size": 1, "connection-timeout": "1s" });
+  const one = () => first(db, sql`select 1`);
+  expect(await first(db, sql`select pg_sleep(3), 1`)).toBe(1);
+  const silenced = db.connection().execute((connection) => {
+    relay.silence();
+    return first(connection, sql`select 1`);
+  });
+  const failure = silenced.catch((error) => error);
+  await expect.poll(() => one().catch(() => "failed"), { timeout: 30_000 }).toBe(1);
+  expect((await failure).description).toContain("went silent");
+});

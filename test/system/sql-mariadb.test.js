@@ -32,6 +32,12 @@ test("a Worker's connections end with their requests", async () => {
   await expect.poll(() => mariadb.query(url, others), PATIENCE).toEqual([]);
 });
 
+test("a Worker that is told to use TLS is sent to Hyperdrive", async () => {
+  await using app = await open("workers", `${await mariadb.createDatabase()}?sslMode=REQUIRED`);
+  expect((await app.fetch("/start")).status).toBe(503);
+  await expect.poll(() => app.logs.join()).toMatch(/EB_DATASOURCE_INVALID.*Bind a Hyperdrive/s);
+});
+
 test.for(["hyperdrive", "node"])("%s outlives a database that is killed", async (target) => {
   await using app = await open(target, await mariadb.createDatabase());
   expect(await read(app, "/start")).toEqual(STARTED);

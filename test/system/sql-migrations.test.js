@@ -1,5 +1,5 @@
 import { spawn } from "node:child_process";
-import { symlinkSync } from "node:fs";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { bean } from "edgeboot";
 import { DataSource, sql as starter } from "edgeboot/sql";
@@ -9,7 +9,7 @@ import mysql from "mysql2";
 import pg from "pg";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { CENTS, deployment, historiesSuite, PRODUCTS, RAISE, sqliteFile } from "../starters/sql/histories.js";
-import { CLI, edgeboot, execute, folderWith, REPOSITORY, writeFiles } from "../support/project.js";
+import { build, CLI, edgeboot, execute, folderWith, REPOSITORY, writeFiles } from "../support/project.js";
 import { startWorker } from "../support/workerd.js";
 import { startMariadb } from "./support/mariadb.js";
 import { startPostgres } from "./support/postgres.js";
@@ -83,6 +83,34 @@ test("Wrangler's own migrations are taken over, and --reset empties its local D1
   write({ "0002_b.sql": CENTS });
   expect((await migrate()).stdout).toMatch(/Took 0001_a.sql as applied: d1_migrations has it\nApplied 0002_b.sql/);
   expect((await migrate("--reset")).output).toMatch(/Emptied.*Applied 0001_a.sql\nApplied 0002_b.sql/s);
+});
+
+test("a changed file offers a reset, which empties the local database and keeps a copy", async () => {
+  const cwd = folderWith({ "src/app.ts": APP, "db/migrations/1_a.sql": `${PRODUCTS} create view v as select 1;` });
+  await edgeboot(["migrate"], { cwd });
+  writeFiles(cwd, { "db/migrations/1_a.sql": "create table products (x); create view v as select 2; vacuum;" });
+  expect((await edgeboot(["migrate"], { cwd })).stderr).toMatch(
+    /EB_MIGRATION_CHANGED.*migrate\s+--reset\s+--target\s+node/s,
+  );
+  expect(await edgeboot(["migrate", "--reset"], { cwd })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("Applied 1_a"),
+  });
+  expect(existsSync(join(cwd, ".data/shop.sqlite.before-reset"))).toBe(true);
+});
+
+test("a bundle has Flyway's locations, and no mysql2 that the project does not name", async () => {
+  const files = { "application.yml": "spring.flyway.locations: classpath:sql/{vendor}", "sql/mysql/V1__a.sql": CENTS };
+  const bundle = readFileSync(await build({ "src/app.ts": APP, ...files }, "lambda"), "utf8");
+  expect(bundle).toContain("price * 100");
+  expect(bundle).not.toMatch(/caching_sha2|18446744073709551615/);
+});
+
+test("edgeboot check warns of a file that D1 would refuse", async () => {
+  const { cwd } = project({ "1_a.sql": "pragma foreign_keys = off;\ndelete from a;" });
+  writeFiles(cwd, { "wrangler.toml": 'd1_databases = [{ binding = "DB" }]' });
+  const { code, output } = await edgeboot(["check", "--target", "workers"], { cwd });
+  expect([code, output]).toEqual([0, expect.stringContaining("1_a.sql:2 may delete rows")]);
 });
 
 describe("PostgreSQL", () => {
@@ -164,7 +192,7 @@ describe("PostgreSQL", () => {
     );
     const db = await app.start(
       { "1_a.sql": PRODUCTS, "2_b.sql": CENTS },
-      { "boot.sql.migrations.baseline-version": "0" },
+      { "boot.sql.migrations.baseline-version": "none" },
       { env },
     );
     expect(await db.selectFrom("products").select("price").execute()).toEqual([{ price: 500 }]);

@@ -49,7 +49,7 @@ const databaseHealth = healthIndicator("db", {
  * application({ name: "shop", starters: [sql] });
  */
 export const sql = autoConfiguration("sql", {
-  resources: ["db/{migrations,migration}/**/*.[sS][qQ][lL]"],
+  resources: ["db/migrations/*.[sS][qQ][lL]", "db/{migrations,migration}/**/[VR]*.[sS][qQ][lL]"],
   beans: [
     configuration("defaultDatabase", { conditions: [onMissingBean(database())], beans: [...drivers, sqlDatabase] }),
     databaseHealth,

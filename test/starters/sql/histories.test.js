@@ -1,18 +1,11 @@
-import { existsSync, readFileSync } from "node:fs";
-import { join } from "node:path";
 import { bean } from "edgeboot";
 import { columnTypes, DatabasePlugin } from "edgeboot/sql";
 import { CamelCasePlugin, sql as raw } from "kysely";
 import { expect, test } from "vitest";
-import { build, edgeboot, folderWith, writeFiles } from "../../support/project.js";
 import { CENTS, deployment, historiesSuite, PRODUCTS, RAISE, sqliteFile } from "./histories.js";
 
 // test/system/sql-migrations.test.js has D1 and the servers.
 historiesSuite("SQLite", "sqlite", sqliteFile);
-
-const APP = `import { application } from "edgeboot";
-  import { sql } from "edgeboot/sql";
-  export default application({ name: "shop", starters: [sql] });`;
 
 test("Flyway's locations count only where db/migrations has no file, and other names in them do not", async () => {
   const app = deployment(sqliteFile());
@@ -70,21 +63,9 @@ test("column types work beside CamelCasePlugin, and name a column that holds som
   await expect(select.execute()).rejects.toMatchObject({ code: "EB_COLUMN_UNREADABLE", facts: { column: "raw_data" } });
 });
 
-test("a changed file offers a reset, which empties the local database and keeps a copy", async () => {
-  const cwd = folderWith({ "src/app.ts": APP, "db/migrations/1_a.sql": `${PRODUCTS} create view v as select 1;` });
-  await edgeboot(["migrate"], { cwd });
-  writeFiles(cwd, { "db/migrations/1_a.sql": "create table products (x); create view v as select 2; vacuum;" });
-  expect((await edgeboot(["migrate"], { cwd })).stderr).toMatch(/EB_MIGRATION_CHANGED.*migrate\s+--reset/s);
-  expect(await edgeboot(["migrate", "--reset"], { cwd })).toMatchObject({
-    code: 0,
-    stdout: expect.stringContaining("Applied 1_a"),
-  });
-  expect(existsSync(join(cwd, ".data/shop.sqlite.before-reset"))).toBe(true);
-});
-
-test("a bundle has Flyway's locations, and no mysql2 that the project does not name", async () => {
-  const files = { "application.yml": "spring.flyway.locations: classpath:sql/{vendor}", "sql/mysql/V1__a.sql": CENTS };
-  const bundle = readFileSync(await build({ "src/app.ts": APP, ...files }, "lambda"), "utf8");
-  expect(bundle).toContain("price * 100");
-  expect(bundle).not.toMatch(/caching_sha2|18446744073709551615/);
+test("the baseline none runs every file, also one that is numbered zero", async () => {
+  const app = deployment(sqliteFile());
+  await app.run(PRODUCTS);
+  await app.start({ "0000_a.sql": PRODUCTS }, { "boot.sql.migrations.baseline-version": "none" });
+  expect(await app.prices()).toEqual([5, 5]);
 });

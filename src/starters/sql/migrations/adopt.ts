@@ -2,12 +2,12 @@
 
 import { BootError } from "../../../index.ts";
 import { checksumOf } from "./current.ts";
-import { needsBaseline } from "./failures.ts";
+import { needsBaseline, unreadable } from "./failures.ts";
 import { compareVersions, type Migration } from "./names.ts";
 import { type OtherHistory, readDrizzle, readFlyway, readWrangler } from "./other-tools.ts";
 import { tableIn } from "./script.ts";
 import { type Statement, splitStatements } from "./statements.ts";
-import { select, type Target } from "./target.ts";
+import { messageOf, select, type Target } from "./target.ts";
 
 const DRIZZLE = "__drizzle_migrations";
 
@@ -87,12 +87,22 @@ export async function findAdoptions(target: Target, survey: Survey): Promise<Ado
   return adoptions;
 }
 
-async function readOthers(target: Target, { tables, migrations, flywayTable }: Survey): Promise<OtherHistory[]> {
+async function readOthers(target: Target, survey: Survey): Promise<OtherHistory[]> {
+  const readers = [
+    [survey.flywayTable, readFlyway],
+    ["d1_migrations", readWrangler],
+    [DRIZZLE, readDrizzle],
+    [`drizzle.${DRIZZLE}`, readDrizzle],
+  ] as const;
   const others: OtherHistory[] = [];
-  for (const table of tables) {
-    if (table === flywayTable) others.push(await readFlyway(target, table, migrations));
-    if (table === "d1_migrations") others.push(await readWrangler(target, table, migrations));
-    if (table === DRIZZLE || table === `drizzle.${DRIZZLE}`) others.push(await readDrizzle(target, table, migrations));
+  for (const [table, read] of readers.filter(([name]) => survey.tables.includes(name))) {
+    try {
+      others.push(await read(target, table, survey.migrations));
+    } catch (error) {
+      if (error instanceof BootError) throw error;
+      // Beside a history of our own, one that is closed to us is another application's.
+      if (survey.isFirstTime || !/\bdenied\b/.test(messageOf(error))) throw unreadable(table, error);
+    }
   }
   return others;
 }

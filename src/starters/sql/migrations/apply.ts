@@ -1,4 +1,4 @@
-import { CompiledQuery, type Kysely } from "kysely";
+import { CompiledQuery, type Kysely, SqliteAdapter } from "kysely";
 import { failedMidway } from "./failures.ts";
 import { type Claim, HEARTBEAT, progress } from "./history.ts";
 import { keepingRows, REFERENCES, type Reference, rebuildsTable } from "./rebuild.ts";
@@ -27,7 +27,7 @@ export function isAtomic({ flavor }: Target, { standsAlone }: Script): boolean {
 export async function applyAtomically(target: Target, { statements }: Script, claim: Claim): Promise<void> {
   let texts = statements.map(({ text }) => text);
   if (changesSettings(target, statements)) texts = [SAVE_SETTINGS, ...texts, RESTORE_SETTINGS];
-  if (target.flavor === "sqlite" && rebuildsTable(statements)) {
+  if (target.source.dialect.createAdapter() instanceof SqliteAdapter && rebuildsTable(statements)) {
     texts = keepingRows(statements, (await target.db.executeQuery<Reference>(raw(REFERENCES))).rows);
   }
   await inOwnSession(target, ({ db }) => db.batch([...claim.queries(), ...texts.map(raw)]));

@@ -12,8 +12,9 @@ export function changed(
   entry: Recorded,
   checksum: string,
 ): BootError {
-  const reset =
-    flavor === "sqlite" ? " If this is your local database, edgeboot migrate --reset empties and migrates it." : "";
+  // One project often has both: a SQLite file under `edgeboot dev`, and D1 under `wrangler dev`.
+  const command = `edgeboot migrate --reset --target ${source.location?.startsWith("the D1") ? "workers" : "node"}`;
+  const reset = flavor === "sqlite" ? ` If this is your local database, ${command} empties and migrates it.` : "";
   return new BootError({
     code: "EB_MIGRATION_CHANGED",
     description: `${migration.path} has changed since it was applied to ${source.location ?? "the database"} as ${entry.file}.`,
@@ -67,11 +68,17 @@ export function needsCommand({ path, file }: Migration): BootError {
   });
 }
 
+export function unreadable(table: string, cause: unknown): BootError {
+  const description = `${table} cannot be read, so it is not known which migrations have run: ${messageOf(cause)}`;
+  const action = "Let this user select from it.";
+  return new BootError({ code: "EB_DATABASE_UNAVAILABLE", description, action }, { cause });
+}
+
 export function needsBaseline(finding: string): BootError {
   return new BootError({
     code: "EB_MIGRATION_NEEDS_BASELINE",
     description: `${finding} So it is not known which migrations this database has had, and none was run.`,
     action:
-      "Set boot.sql.migrations.baseline-version to the last version that it has had, or to 0 if it has had none. Or run edgeboot migrate --baseline with that version.",
+      "Set boot.sql.migrations.baseline-version to the last version that it has had, or to none. Or run edgeboot migrate --baseline with that version.",
   });
 }

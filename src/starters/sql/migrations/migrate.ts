@@ -135,9 +135,7 @@ class Run {
       migrations: this.#migrations,
       isFirstTime: this.#history.length === 0,
       flywayTable: flyway.table,
-      baselineVersion: forced
-        ? "0"
-        : requireVersion("The baseline version", settings.baselineVersion ?? flywayBaseline),
+      baselineVersion: forced ?? requireVersion("The baseline version", settings.baselineVersion ?? flywayBaseline),
     });
     const all = [...found, ...(forced ? upTo(lacking, forced, `the baseline is ${forced}`) : [])];
     // A repeatable one that has run here since has left the other tool's history behind.
@@ -175,7 +173,7 @@ class Run {
     } catch (error) {
       // Another start may have been first.
       const pending = await this.#findPending().catch((other) =>
-        other instanceof BootError && other.code.startsWith("EB_MIGRATION") ? Promise.reject(other) : [migration],
+        other instanceof BootError && other.code !== "EB_DATABASE_UNAVAILABLE" ? Promise.reject(other) : [migration],
       );
       if (pending.includes(migration)) throw rolledBack(migration, error);
       return;
@@ -194,8 +192,9 @@ class Run {
 }
 
 function requireVersion(name: string, text: string | undefined): string | undefined {
-  const version = text && normalVersion(text.replace(/^v/i, ""));
-  if (text && !version)
-    throw invalidMigration(`${name} is not a version.`, "Give the number of a file, such as 12 or 1.4.");
-  return version || undefined;
+  if (!text) return undefined;
+  // Below zero, with which Drizzle's files begin.
+  const version = text === "none" ? "-1" : normalVersion(text.replace(/^v/i, ""));
+  if (version) return version;
+  throw invalidMigration(`${name} is not a version.`, "Give the number of a file, such as 12 or 1.4, or none.");
 }

@@ -1,4 +1,3 @@
-import { readFileSync } from "node:fs";
 import type { QueryResult } from "kysely";
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, SslOptions } from "mysql2";
 import {
@@ -33,7 +32,7 @@ export async function loadServer(settings: DataSourceSettings, hyperdrive?: Boun
   // With a catch, a bundler does not insist on the package.
   const { default: mysql } = await import("mysql2").catch((cause) => Promise.reject(missingPackage("mysql2", cause)));
   const clock = clockIn(url?.timeZone);
-  const ssl = url && tlsOptions(url);
+  const ssl = url && (await tlsOptions(url));
 
   return {
     engine: "mysql",
@@ -53,32 +52,39 @@ export async function loadServer(settings: DataSourceSettings, hyperdrive?: Boun
   };
 }
 
-function tlsOptions({ tls, certificates }: MysqlUrl): SslOptions | undefined {
+async function tlsOptions({ tls, certificates }: MysqlUrl): Promise<SslOptions | undefined> {
   if (tls === "disabled") return undefined;
-  const read = (source: string | undefined): string | undefined => {
-    try {
-      return !source || source.startsWith("-----BEGIN")
-        ? source
-        : readFileSync(source.replace(/^classpath:\/?/, ""), "utf8");
-    } catch (error) {
-      throw invalidUrl(`names a certificate that cannot be read: ${(error as Error).message}`, "Correct the path.");
-    }
-  };
   return {
-    ca: read(certificates.ca),
-    cert: read(certificates.cert),
-    key: read(certificates.key),
+    ca: await readPem(certificates.ca),
+    cert: await readPem(certificates.cert),
+    key: await readPem(certificates.key),
     rejectUnauthorized: tls === "verifyca" || tls === "verifyidentity",
     verifyIdentity: tls === "verifyidentity",
   };
+}
+
+async function readPem(source: string | undefined): Promise<string | undefined> {
+  if (!source || source.startsWith("-----BEGIN")) return source;
+  try {
+    // Only now, since a Worker with an older compatibility date has no such module.
+    return (await import("node:fs")).readFileSync(source.replace(/^classpath:\/?/, ""), "utf8");
+  } catch (error) {
+    throw invalidUrl(`names a certificate that cannot be read: ${(error as Error).message}`, "Correct the path.");
+  }
 }
 
 async function openSession(connect: Connect, url: MysqlUrl, options: ConnectionOptions): Promise<Link> {
   const attempt = (own: ConnectionOptions): Promise<Link> =>
     connect(own).catch((error) => {
       const isAboutTls = error.code === "HANDSHAKE_NO_SSL_SUPPORT" || error.code === "HANDSHAKE_SSL_ERROR";
-      if (url.tls === "preferred" && isAboutTls) return connect({ ...own, ssl: undefined });
-      throw error;
+      // The TLS of Workers has none of the options that `mysql2` passes.
+      const isImpossible = /^The options\.\w+ option is not implemented/.test(error.message);
+      if (url.tls === "preferred" && (isAboutTls || isImpossible)) return connect({ ...own, ssl: undefined });
+      if (!isImpossible) throw error;
+      throw invalidUrl(
+        "asks for TLS, which mysql2 cannot speak on Workers",
+        "Bind a Hyperdrive, which encrypts for it.",
+      );
     });
   const link = await attempt(options).catch(async (error) => {
     if (!url.createsDatabase || error.code !== "ER_BAD_DB_ERROR") throw error;
