@@ -14,6 +14,8 @@ export interface EdgebootPluginOptions {
   readonly app?: string;
   /** As `edgeboot build --include`. */
   readonly include?: readonly string[];
+  /** With `d1`, the SQLite database of every test has D1's limits, and no interactive transactions. */
+  readonly database?: "d1" | "sqlite";
 }
 
 /** The part of Vite's plugin type that is used, so that Vite need not be installed for its types. */
@@ -55,11 +57,12 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
       const specifierOf = (module: string): string => slashed(module) + (slashed(module) === id ? DECLARED : "");
       const additions = generateAdditions(inspection, files, specifierOf);
       const declared = JSON.stringify(id + DECLARED);
+      const rules = `{ "boot.datasource.rules": ${JSON.stringify(options.database)}, ...declared.options.defaultProperties }`;
       return [
         `import declared from ${declared};`,
         `export * from ${declared};`,
         additions.imports,
-        `export default declared.with(${additions.options});`,
+        `export default declared.with(${additions.options})${options.database ? `.with({ defaultProperties: ${rules} })` : ""};`,
       ].join("\n");
     },
 

@@ -35,6 +35,8 @@ export interface TestOptions {
   readonly platform?: PlatformName;
   /** Answers to package conditions, instead of what is installed. */
   readonly packages?: Readonly<Record<string, boolean>>;
+  /** Whose rules the SQLite database follows. With `d1` it has D1's limits, and no interactive transactions. */
+  readonly database?: "d1" | "sqlite";
 }
 
 /** A started application. `await using` closes it. */
@@ -123,6 +125,7 @@ function additionsFor(declared: ApplicationOptions, options: TestOptions): Parti
   const forTests = propertySource("test settings", {
     "boot.profiles.active": profiles?.join(),
     "boot.main.log-startup-info": false,
+    "boot.datasource.rules": options.database,
     "boot.main.allow-bean-definition-overriding": beans.length ? true : undefined,
   });
   const addProperties = environmentPostProcessor("testProperties", {

@@ -3,6 +3,7 @@ import { type BuildFailure, type BuildOptions, type BuildResult, build, formatMe
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { EDGEBOOT_ROOT, type Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
+import { sqlConditions } from "./sql.ts";
 
 /** Marks a resolution that a plugin asked for itself, so that it does not loop. */
 export const NESTED = "nested";
@@ -33,6 +34,7 @@ export async function bundle(
         `edgeboot-${target.name}`,
         "module",
         ...(target.conditions?.(project.root) ?? []),
+        ...sqlConditions(project.root),
         ...(options.conditions ?? []),
       ],
       loader: { ".html": "text", ".sql": "text", ".bin": "binary", ...options.loader },

@@ -28,6 +28,7 @@ import { splitName } from "../../environment/names.ts";
 import { resolvePlaceholders } from "../../environment/placeholders.ts";
 import { type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
 import type { Inspection } from "./inspect.ts";
+import { flywayResources } from "./sql.ts";
 
 /** The files that go into a bundle: all that any profile could load. */
 export interface CollectedFiles {
@@ -74,6 +75,9 @@ export async function collectFiles(inspection: Inspection, include: readonly str
       await collector.addMessages(value);
   }
   const resources = declared.filter(isConfiguration).flatMap(({ resources = [] }) => resources);
+  if (declared.some(({ name }) => name === "sqlDatabase")) {
+    resources.push(...flywayResources(valuesOf("boot.flyway.locations").map(({ value }) => value)));
+  }
   for (const path of globSync(resources, { cwd: project.root, ignore: ["**/node_modules/**"] }).sort())
     collector.addText(path);
   for (const path of inspection.asked("resource")) collector.addExistence(path);

@@ -60,7 +60,8 @@ watch_dir = ["src", "db", "config", "application.yml", "application-dev.yml", "m
     "vitest.config.ts": `import { edgeboot } from "edgeboot/vite";
 import { defineConfig } from "vitest/config";
 
-export default defineConfig({ plugins: [edgeboot()] });
+// A test's database refuses what D1 would refuse.
+export default defineConfig({ plugins: [edgeboot({ database: "d1" })] });
 `,
 
     ".gitignore": "node_modules/\ndist/\n.wrangler/\n.data/\n.env\n.dev.vars\n",
