@@ -2,10 +2,10 @@ import { type ApplicationContext, BootError, type Logger } from "../../index.ts"
 import { decodeEntry, decodeIfFresh, encodeEntry, storedKey } from "./entries.ts";
 import type { CacheSettings } from "./settings.ts";
 import { SharedLoads } from "./shared-loads.ts";
-import type { CacheStore } from "./store.ts";
-import { within } from "./within.ts";
+import type { CacheStore, DividedStore } from "./store.ts";
+import { TimeLimit } from "./time-limit.ts";
 
-/** Values pass through JSON in every store. `undefined` is never stored, and `null` is. */
+/** Values pass through JSON in every store, with their bigints. `undefined` is never stored, and `null` is. */
 export interface Cache<T> {
   readonly name: string;
   /** How long an entry lives, in milliseconds. */
@@ -20,72 +20,89 @@ export interface Cache<T> {
   clear(): Promise<void>;
 }
 
+/** All that the caches need of their application. */
+export type CacheOwner = Pick<ApplicationContext, "name" | "waitUntil">;
+
 /** An outage is worth a line now and then, not one for each request. */
 const WARNING_INTERVAL = 10_000;
 
 /** Makes the caches of one application, on its one store. */
 export class Caches {
-  readonly store: CacheStore;
+  readonly store: CacheStore & Partial<DividedStore>;
   readonly #settings: CacheSettings;
-  readonly #context: ApplicationContext;
+  readonly #owner: CacheOwner;
   readonly #log: Logger;
   readonly #prefix: string;
   #warnedAt = 0;
 
-  constructor(store: CacheStore, settings: CacheSettings, context: ApplicationContext, log: Logger) {
+  constructor(store: CacheStore, settings: CacheSettings, owner: CacheOwner, log: Logger) {
     this.store = store;
     this.#settings = settings;
-    this.#context = context;
+    this.#owner = owner;
     this.#log = log;
-    this.#prefix = settings.keyPrefix ?? `${context.name}:`;
+    this.#prefix = settings.keyPrefix ?? `${owner.name}:`;
   }
 
   create<T>(name: string, ttl = this.#settings.ttl): Cache<T> {
-    const { store } = this;
     const prefix = `${this.#prefix}${name}:`;
-    const loads = new SharedLoads(this.#settings.loadWait, (work) => this.#context.waitUntil(work));
-    const tolerate = (error: unknown): undefined => this.#warn(name, error);
-    const inStore = async <R>(key: string, work: (stored: string) => Promise<R>): Promise<R> => {
-      const stored = await storedKey(prefix, String(key));
-      return this.#attempt(() => work(stored));
-    };
-    const remove = (key: string): Promise<void> => inStore(key, (stored) => store.delete(stored));
-    const write = (key: string, entry: string, lifetime: number): Promise<void> =>
-      inStore(key, (stored) => store.set(stored, entry, lifetime));
+    const store = this.store.partFor?.(prefix) ?? this.store;
+    const { timeout, loadWait } = this.#settings;
+    const loads = new SharedLoads(loadWait, (work) => this.#owner.waitUntil(work));
 
-    const cache: Cache<T> = {
-      name,
-      ttl,
-      get: (key) => inStore(key, (stored) => store.get(stored)).then(decodeIfFresh<T>, tolerate),
-      async getOrLoad(key, load) {
-        const found = loads.has(key) ? undefined : await cache.get(key);
-        if (found !== undefined) return found;
-        const loaded = loads.run(key, async (isCurrent) => {
+    /** Without `load` it only reads. One function does it all, since a miss pays for each promise and timer. */
+    const lookUp = async (key: string, load?: () => unknown): Promise<T | undefined> => {
+      const pending = storedKey(prefix, key);
+      const stored = typeof pending === "string" ? pending : await pending;
+      const limit = new TimeLimit(timeout);
+      try {
+        try {
+          const found = load && loads.find(key) ? undefined : decodeIfFresh<T>(await limit.on(store.get(stored)));
+          if (found !== undefined) return found;
+        } catch (error) {
+          this.#warn(name, error);
+        }
+        if (!load) return undefined;
+        const loaded = loads.run(key, async (own) => {
           const value = await load();
           const entry = encodeEntry(value, ttl);
-          if (value === undefined || ttl <= 0 || !isCurrent()) return entry;
-          await write(key, entry, ttl).catch(tolerate);
+          if (value === undefined || ttl <= 0 || own.isStale) return entry;
+          try {
+            await limit.on(store.set(stored, entry, ttl));
+          } catch (error) {
+            this.#warn(name, error);
+          }
           // An eviction may have overtaken the write.
-          if (!isCurrent()) await remove(key).catch(tolerate);
+          if (own.isStale)
+            await this.#attempt(() => store.delete(stored)).catch(({ cause }) => this.#warn(name, cause));
           return entry;
         });
         // Parsed for each caller, so that a miss looks like a hit and nobody shares an object.
         return decodeEntry<T>(await loaded);
-      },
-      async set(key, value, { ttl: lifetime = ttl } = {}) {
-        loads.forget(key);
-        await (value !== undefined && lifetime > 0 ? write(key, encodeEntry(value, lifetime), lifetime) : remove(key));
-      },
-      evict(key) {
-        loads.forget(key);
-        return remove(key);
-      },
+      } finally {
+        limit.end();
+      }
+    };
+
+    const replace = async (key: string, value?: T, lifetime = ttl): Promise<void> => {
+      loads.forget(key);
+      const entry = value !== undefined && lifetime > 0 && encodeEntry(value, lifetime);
+      const stored = await storedKey(prefix, key);
+      await this.#attempt(() => (entry ? store.set(stored, entry, lifetime) : store.delete(stored)));
+    };
+
+    return {
+      name,
+      ttl,
+      get: (key) => lookUp(String(key)),
+      getOrLoad: (key, load) => lookUp(String(key), load) as Promise<T>,
+      set: (key, value, options) => replace(String(key), value, options?.ttl),
+      evict: (key) => replace(String(key)),
       clear: () => {
         loads.forget();
+        // It may take many calls, so a store that can fall silent limits each of them itself.
         return store.clear(prefix).catch((error) => Promise.reject(this.#unavailable(error)));
       },
     };
-    return cache;
   }
 
   /** Rejects unless the store answers. */
@@ -93,12 +110,14 @@ export class Caches {
     await this.#attempt(() => this.store.get(`${this.#prefix}health`));
   }
 
-  async #attempt<R>(work: () => Promise<R>): Promise<R> {
-    const { timeout } = this.#settings;
+  async #attempt(call: () => Promise<unknown>): Promise<void> {
+    const limit = new TimeLimit(this.#settings.timeout);
     try {
-      return await within(timeout, work(), () => Promise.reject(new Error(`no answer within ${timeout} ms`)));
+      await limit.on(call());
     } catch (error) {
       throw this.#unavailable(error);
+    } finally {
+      limit.end();
     }
   }
 
@@ -108,10 +127,10 @@ export class Caches {
     return new BootError({ code: "EB_CACHE_UNAVAILABLE", description, action }, { cause });
   }
 
-  #warn(cache: string, error: unknown): undefined {
+  #warn(cache: string, cause: unknown): void {
     if (Date.now() - this.#warnedAt < WARNING_INTERVAL) return;
     this.#warnedAt = Date.now();
-    const { code, description } = error as BootError;
+    const { code, description } = this.#unavailable(cause);
     this.#log.warn(`${description}. Going on without the cache.`, { code, cache });
   }
 }

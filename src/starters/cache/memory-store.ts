@@ -1,25 +1,10 @@
-import { bean, onMissingBean } from "../../index.ts";
-import { cacheSettings, onStoreType } from "./settings.ts";
-import { CacheStore } from "./store.ts";
+import type { CacheStore } from "./store.ts";
 
 /** Roughly what a map spends on an entry besides its text. */
 const ENTRY_OVERHEAD = 96;
 
-export const memoryCacheStore = bean("memoryCacheStore", {
-  provides: [CacheStore],
-  conditions: [onMissingBean(CacheStore), onStoreType("memory")],
-  inject: [cacheSettings],
-  create: ({ memory }) => memoryStore("memory", memory.maxSize),
-});
-
-export const noCacheStore = bean("noCacheStore", {
-  provides: [CacheStore],
-  conditions: [onMissingBean(CacheStore), onStoreType("none")],
-  create: () => memoryStore("none", 0),
-});
-
 /** Drops what was used longest ago. It needs no timer: expired entries are not used, and so go first. */
-function memoryStore(name: string, maxSize: number): CacheStore {
+export function memoryStore(name: string, maxSize: number): CacheStore {
   /** In order of use. */
   const entries = new Map<string, string>();
   const sizeOf = (key: string, text: string): number => 2 * (key.length + text.length) + ENTRY_OVERHEAD;

@@ -1,4 +1,4 @@
-import { type BeanDefinition, BootError, bean, Environment, type Key, setting, token } from "../../index.ts";
+import { type BeanDefinition, BootError, bean, type Key, property, setting, token } from "../../index.ts";
 import type { Cache, Caches } from "./caches.ts";
 
 export const CACHES = token<Caches>("caches", {
@@ -25,11 +25,12 @@ export interface CacheOptions {
  * bean("shop", { inject: [prices], create: (prices) => new Shop(prices) });
  */
 export function namedCache<T>(name: string, { ttl }: CacheOptions = {}): BeanDefinition<Cache<T>> {
+  const lifetime = ttl === undefined ? setting.optional(setting.duration()) : setting.duration(ttl);
   return bean(`${name}Cache`, {
     provides: [NAMED_CACHE as Key<Cache<T>>],
-    inject: [CACHES, Environment],
+    inject: [CACHES, property<number | undefined>(`boot.cache.caches.${name}.ttl`, lifetime)],
     destroy: false,
-    create(caches, environment) {
+    create(caches, lifetime) {
       // With a colon, one cache's keys could be another's.
       if (!/^[A-Za-z0-9][\w-]{0,63}$/.test(name)) {
         throw new BootError({
@@ -38,9 +39,7 @@ export function namedCache<T>(name: string, { ttl }: CacheOptions = {}): BeanDef
           action: "Use up to 64 letters, digits, dashes and underscores.",
         });
       }
-      const key = `boot.cache.caches.${name.replace(/(?<=[a-z\d])(?=[A-Z])|_/g, "-").toLowerCase()}.ttl`;
-      const lifetime = ttl === undefined ? setting.optional(setting.duration()) : setting.duration(ttl);
-      return caches.create<T>(name, environment.bind(key, lifetime));
+      return caches.create<T>(name, lifetime);
     },
   });
 }

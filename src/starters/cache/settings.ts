@@ -1,9 +1,9 @@
 import { type BeanType, type Condition, type ConditionContext, condition, properties, setting } from "../../index.ts";
+import { redisKeyIn } from "../redis/index.ts";
 
 const type = setting.optional(setting.enum(["kv", "redis", "memory", "none"]));
 type StoreType = "kv" | "redis" | "memory" | "none";
 
-export const REDIS_URL = "boot.data.redis.url";
 export const DEFAULT_BINDING = "CACHE";
 
 export const cacheSettings = properties("boot.cache", {
@@ -22,6 +22,7 @@ export type CacheSettings = BeanType<typeof cacheSettings>;
 /** Matches if this is the store that the configuration and the bindings point to. */
 export function onStoreType(wanted: StoreType): Condition {
   return condition("onCacheType", {
+    inputs: [wanted],
     evaluate(context) {
       const [chosen, reason] = chooseStore(context);
       return { matched: chosen === wanted, reason };
@@ -29,7 +30,7 @@ export function onStoreType(wanted: StoreType): Condition {
   });
 }
 
-function chooseStore({ environment, platform }: ConditionContext): [StoreType, string] {
+function chooseStore({ environment, platform, hasPackage }: ConditionContext): [StoreType, string] {
   const configured = environment.bind("boot.cache.type", type);
   if (configured) return [configured, `boot.cache.type is ${configured}`];
   if (platform.name === "workers") {
@@ -38,10 +39,9 @@ function chooseStore({ environment, platform }: ConditionContext): [StoreType, s
     const bound = platform.env[DEFAULT_BINDING];
     if (bound && typeof bound === "object") return ["kv", `binding "${DEFAULT_BINDING}" is bound`];
   }
-  try {
-    if (!environment.get(REDIS_URL)?.trim()) return ["memory", `no KV namespace is bound and ${REDIS_URL} is not set`];
-  } catch {
-    // It refers to a variable that is not set here, as in a build. Binding it reports that.
-  }
-  return ["redis", `${REDIS_URL} is set`];
+  const key = redisKeyIn(environment);
+  if (!key) return ["memory", "no KV namespace is bound, and neither boot.data.redis.url nor .host is set"];
+  // Only our own key insists on Redis. The others may have come with a Spring service's file.
+  const isUsable = key === "boot.data.redis.url" || (platform.name !== "workers" && hasPackage("@redis/client"));
+  return isUsable ? ["redis", `${key} is set`] : ["memory", `${key} is set, but @redis/client cannot be used`];
 }

@@ -1,11 +1,15 @@
-import { within } from "./within.ts";
+import { TimeLimit } from "./time-limit.ts";
 
-interface Load {
+export interface Load {
   readonly key: string;
-  /** Text or an error, since nothing that belongs to one Workers request may reach another. */
-  readonly outcome: Promise<PromiseSettledResult<string> | undefined>;
   readonly deadline: number;
+  /** Turns true once its result must not be stored: its key was set or evicted meanwhile. */
+  isStale: boolean;
+  /** Text or an error, since nothing that belongs to one Workers request may reach another. */
+  outcome?: Promise<{ readonly entry: string } | { readonly error: unknown }>;
 }
+
+type Loader = (load: Load) => Promise<string>;
 
 /**
  * Lets those who miss one key at the same time share one load.
@@ -26,40 +30,55 @@ export class SharedLoads {
     this.#keepAlive = keepAlive;
   }
 
-  has(key: string): boolean {
-    return (this.#running.get(key)?.deadline ?? 0) > Date.now();
+  /** The load of this key that is still worth waiting for. */
+  find(key: string): Load | undefined {
+    const load = this.#running.get(key);
+    return load && load.deadline > Date.now() ? load : undefined;
   }
 
-  /** `isCurrent` turns false once the load's result must not be stored: its key was set or evicted meanwhile. */
-  async run(key: string, load: (isCurrent: () => boolean) => Promise<string>): Promise<string> {
-    const other = this.#running.get(key);
-    if (other && other.deadline > Date.now()) {
-      const outcome = await within(other.deadline - Date.now(), other.outcome, () => undefined).catch(() => undefined);
-      if (outcome?.status === "fulfilled") return outcome.value;
-      if (outcome) throw outcome.reason;
-    }
-
-    const isCurrent = (): boolean => this.#current.has(own);
-    const result = Promise.resolve(isCurrent)
-      .then(load)
-      .finally(() => this.#current.delete(own) && this.#running.delete(key));
-    const own: Load = {
-      key,
-      outcome: Promise.allSettled([result]).then(([outcome]) => outcome),
-      deadline: Date.now() + this.#patience,
-    };
-    this.#running.set(key, own);
-    this.#current.add(own);
-    this.#keepAlive(own.outcome);
-    return result;
+  run(key: string, loader: Loader): Promise<string> {
+    const other = this.find(key);
+    return other ? this.#join(other, loader) : this.#begin(key, loader);
   }
 
   /** What the loads of this key, or of all, have read may be stale by now. */
   forget(key?: string): void {
     for (const load of this.#current) {
       if (key !== undefined && load.key !== key) continue;
-      this.#current.delete(load);
-      this.#running.delete(load.key);
+      load.isStale = true;
+      this.#end(load);
     }
+  }
+
+  #begin(key: string, loader: Loader): Promise<string> {
+    const load: Load = { key, deadline: Date.now() + this.#patience, isStale: false, outcome: undefined };
+    this.#running.set(key, load);
+    this.#current.add(load);
+    const result = loader(load);
+    load.outcome = result.then(
+      (entry) => {
+        this.#end(load);
+        return { entry };
+      },
+      (error) => {
+        this.#end(load);
+        return { error };
+      },
+    );
+    this.#keepAlive(load.outcome);
+    return result;
+  }
+
+  async #join({ key, deadline, outcome }: Load, loader: Loader): Promise<string> {
+    const limit = new TimeLimit(deadline - Date.now());
+    const shared = outcome && (await limit.on(outcome).catch(() => undefined));
+    limit.end();
+    if (!shared) return this.#begin(key, loader);
+    if ("error" in shared) throw shared.error;
+    return shared.entry;
+  }
+
+  #end(load: Load): void {
+    if (this.#current.delete(load)) this.#running.delete(load.key);
   }
 }

@@ -1,12 +1,25 @@
 import { drivers } from "#drivers/cache";
-import { ApplicationContext, autoConfiguration, bean, logger, onMissingBean } from "../../index.ts";
-import { healthIndicator } from "../actuator/index.ts";
+import { ApplicationContext, all, autoConfiguration, bean, logger, onMissingBean } from "../../index.ts";
+import { endpoint, healthIndicator } from "../actuator/index.ts";
 import { Caches } from "./caches.ts";
-import { cachesEndpoint } from "./endpoint.ts";
-import { memoryCacheStore, noCacheStore } from "./memory-store.ts";
-import { CACHES } from "./named-cache.ts";
-import { cacheSettings } from "./settings.ts";
+import { CACHES, NAMED_CACHE } from "./named-cache.ts";
+import { cacheSettings, onStoreType } from "./settings.ts";
 import { CacheStore } from "./store.ts";
+
+const memoryCacheStore = bean("memoryCacheStore", {
+  provides: [CacheStore],
+  conditions: [onMissingBean(CacheStore), onStoreType("memory")],
+  inject: [cacheSettings],
+  destroy: false,
+  create: async ({ memory }) => (await import("./memory-store.ts")).memoryStore("memory", memory.maxSize),
+});
+
+const noCacheStore = bean("noCacheStore", {
+  provides: [CacheStore],
+  conditions: [onMissingBean(CacheStore), onStoreType("none")],
+  destroy: false,
+  create: async () => (await import("./memory-store.ts")).memoryStore("none", 0),
+});
 
 const cacheManager = bean("cacheManager", {
   provides: [CACHES],
@@ -18,14 +31,14 @@ const cacheManager = bean("cacheManager", {
 const cacheHealth = healthIndicator("cache", {
   conditions: [onMissingBean("cacheHealthIndicator")],
   inject: [CACHES],
-  async check(caches) {
-    const store = caches.store.name;
-    // Not DOWN: the application serves without its cache, and a load balancer would take every instance out.
-    return caches.probe().then(
-      () => ({ status: "UP", details: { store } }),
-      ({ description }) => ({ status: "UNKNOWN", details: { store, error: description } }),
-    );
-  },
+  check: async (caches) => (await import("./management.ts")).healthOf(caches),
+});
+
+const cachesEndpoint = endpoint("caches", {
+  inject: [all(NAMED_CACHE), CACHES],
+  selector: "cache",
+  read: async ({ selector }, caches, { store }) => (await import("./management.ts")).describe(caches, store, selector),
+  delete: async ({ selector }, caches) => (await import("./management.ts")).clear(caches, selector),
 });
 
 /**

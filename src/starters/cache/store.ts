@@ -12,6 +12,12 @@ export interface CacheStore {
   clear(prefix: string): Promise<void>;
 }
 
+/** A store that keeps something for each cache. */
+export interface DividedStore {
+  /** The store as the cache whose keys begin with `prefix` uses it. */
+  partFor(prefix: string): CacheStore;
+}
+
 /**
  * Provide it to keep the caches somewhere else.
  *
@@ -23,6 +29,6 @@ export const CacheStore = token<CacheStore>("cacheStore", {
     code: "EB_CACHE_STORE_MISSING",
     description: "the cache store that the configuration asks for, and it cannot be had here.",
     action:
-      "For KV, bind a namespace as CACHE. For Redis, which Workers cannot use, install @redis/client and set boot.data.redis.url. Or set boot.cache.type=memory.",
+      "For KV, bind a namespace as CACHE. For Redis, which Workers cannot use, install @redis/client and set boot.data.redis.url or .host. Or set boot.cache.type=memory.",
   },
 });

@@ -2,6 +2,7 @@ import { application, bean } from "edgeboot";
 import { actuator } from "edgeboot/actuator";
 import { CacheStore, cache, namedCache } from "edgeboot/cache";
 import { testApplication } from "edgeboot/testing";
+import * as fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { captureConsole, failureOf, sleep } from "../../support/app.js";
 import { serve } from "../serve.js";
@@ -31,6 +32,32 @@ test("a miss gives what a hit would, and no two callers share an object", async 
   const values = [...(await Promise.all([load(), load()])), await load()];
   expect(values).toEqual(Array(3).fill({ at: "1970-01-01T00:00:00.000Z" }));
   expect(new Set(values).size).toBe(3);
+});
+
+test("bigints come back as they were, wherever they are, and strings stay strings", async () => {
+  const [cache] = await open();
+  const values = fc.anything({
+    withBigInt: true,
+    values: [fc.string(), fc.constantFrom("n1", "s", null), fc.integer()],
+  });
+  await fc.assert(
+    fc.asyncProperty(values, fc.bigInt(), async (other, id) => {
+      const value = structuredClone({ id, other });
+      await cache.evict("a");
+      expect([await cache.getOrLoad("a", () => value), await cache.get("a")]).toEqual([value, value]);
+    }),
+  );
+});
+
+test("a slow read leaves the write its own time", async () => {
+  vi.useFakeTimers({ toFake: ["Date", "setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  const slowly = () => new Promise((resolve) => setTimeout(resolve, 800));
+  const [cache] = await open({}, { beans: [storeOf({ get: slowly, set: slowly })] });
+  const lines = captureConsole();
+  const loaded = cache.getOrLoad("a", () => 1);
+  await vi.advanceTimersByTimeAsync(1600);
+  expect([await loaded, lines, vi.getTimerCount()]).toEqual([1, [], 0]);
 });
 
 test("those who share a load share its failure", async () => {
@@ -107,6 +134,14 @@ test.for([
 ])("Redis with %j and %s fails the start instead of using memory", async ([options, url, code]) => {
   await expect(open({ "boot.data.redis.url": url }, options)).rejects.toMatchObject({ code });
 });
+
+test.for([{ packages: { "@redis/client": false } }, { platform: "workers" }])(
+  "with %j a Spring service's Redis host leaves the cache in memory",
+  async (options) => {
+    const [cache] = await open({ "spring.data.redis.host": "127.0.0.1" }, options);
+    expect([await cache.getOrLoad("a", () => 1), await cache.get("a")]).toEqual([1, 1]);
+  },
+);
 
 test("a cache needs the starter, and a name that keeps its keys apart", async () => {
   expect((await failureOf({ beans: [prices] })).code).toBe("EB_STARTER_MISSING");

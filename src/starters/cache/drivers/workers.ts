@@ -1,48 +1,48 @@
-import type { KVNamespace } from "@cloudflare/workers-types";
 import { kv } from "../../../../adapters/workers/index.ts";
-import { bean, configuration, factoryPostProcessor, onMissingBean, onPlatform, type Source } from "../../../index.ts";
+import {
+  type BeanDefinition,
+  bean,
+  type Condition,
+  condition,
+  configuration,
+  factoryPostProcessor,
+  not,
+  onMissingBean,
+  onPlatform,
+  type Source,
+} from "../../../index.ts";
 import { DEFAULT_BINDING, onStoreType } from "../settings.ts";
 import { CacheStore } from "../store.ts";
+import { KvStore } from "./kv-store.ts";
 
-/** KV refuses a shorter lifetime. The entry's own expiry makes up for that. */
-const SHORTEST_SECONDS = 60;
-const LONGEST_SECONDS = 2 ** 31 - 1;
-
-const kvCacheStore = bean("kvCacheStore", {
-  provides: [CacheStore],
-  destroy: false,
-  create: (...[namespace]: unknown[]) => kvStore(namespace as KVNamespace),
+const onUsualBinding = condition("onCacheBinding", {
+  inputs: [],
+  evaluate({ environment }) {
+    const binding = environment.get("boot.cache.binding") || DEFAULT_BINDING;
+    return { matched: binding === DEFAULT_BINDING, reason: `the cache's binding is "${binding}"` };
+  },
 });
 
-/** The binding's name is configuration. Once it is injected, `edgeboot check` looks for it in the Wrangler config. */
-const kvCacheBinding = factoryPostProcessor("kvCacheBinding", {
-  process: (registry, environment) =>
-    registry.update(kvCacheStore, { inject: [kv(environment.get("boot.cache.binding") || DEFAULT_BINDING)] }),
-});
-
-function kvStore(namespace: KVNamespace): CacheStore {
-  return {
-    name: "kv",
-    get: async (key) => (await namespace.get(key)) ?? undefined,
-    set(key, text, ttl) {
-      const expirationTtl = Math.min(Math.max(Math.ceil(ttl / 1000), SHORTEST_SECONDS), LONGEST_SECONDS);
-      return namespace.put(key, text, { expirationTtl });
-    },
-    delete: (key) => namespace.delete(key),
-    async clear(prefix) {
-      let cursor: string | undefined;
-      do {
-        const page = await namespace.list({ prefix, cursor });
-        await Promise.all(page.keys.map(({ name }) => namespace.delete(name)));
-        cursor = page.list_complete ? undefined : page.cursor;
-      } while (cursor);
-    },
-  };
+/** The binding is injected, so that `edgeboot check` looks for it in the Wrangler config. */
+function kvCacheStore(binding: string, conditions?: readonly Condition[]): BeanDefinition {
+  return bean("kvCacheStore", {
+    provides: [CacheStore],
+    conditions,
+    inject: [kv(binding)],
+    destroy: false,
+    create: (namespace): CacheStore => new KvStore(namespace),
+  });
 }
+
+/** Only a start that names another binding pays for a post-processor. */
+const kvCacheBinding = factoryPostProcessor("kvCacheBinding", {
+  conditions: [not(onUsualBinding)],
+  process: (registry, environment) => registry.register(kvCacheStore(environment.get("boot.cache.binding") as string)),
+});
 
 export const drivers: readonly Source[] = [
   configuration("kvCache", {
     conditions: [onMissingBean(CacheStore), onPlatform("workers"), onStoreType("kv")],
-    beans: [kvCacheStore, kvCacheBinding],
+    beans: [kvCacheStore(DEFAULT_BINDING, [onUsualBinding]), kvCacheBinding],
   }),
 ];
