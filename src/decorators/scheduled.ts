@@ -1,4 +1,4 @@
-import { scheduled } from "../starters/scheduling/scheduled.ts";
+import { type ScheduledOptions, scheduled } from "../starters/scheduling/scheduled.ts";
 import { type InstanceMethod, ownedMethod } from "./owned-method.ts";
 
 /**
@@ -10,9 +10,10 @@ import { type InstanceMethod, ownedMethod } from "./owned-method.ts";
  */
 export function Scheduled({
   cron,
-}: {
-  readonly cron: string;
-}): (method: () => unknown, context: InstanceMethod) => void {
+  zone,
+}: Pick<ScheduledOptions<[]>, "cron" | "zone">): (method: () => unknown, context: InstanceMethod) => void {
   return (_, context) =>
-    ownedMethod(context, (name, options, call) => scheduled(name, { ...options, cron, run: (owner) => call(owner) }));
+    ownedMethod(context, (name, options, call) =>
+      scheduled(name, { ...options, cron, zone, run: (owner) => call(owner) }),
+    );
 }

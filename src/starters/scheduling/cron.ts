@@ -36,23 +36,28 @@ export interface Cron {
   readonly month: string;
   /** Absent for `*`. Sunday is 0, and `suffix` picks one of a month's: `L` or `#2`. */
   readonly weekdays?: { readonly days: readonly number[]; readonly suffix?: string };
+  /** With both day fields set, a day has to fit both, as in Spring. In standard cron either one is enough. */
+  readonly needsBothDays: boolean;
 }
 
-/** Reads standard five-field cron. `job` is for the report. */
+/** Reads standard five-field cron, or Spring's with 0 for the seconds in front. `job` is for the report. */
 export function parseCron(expression: string, job: string): Cron {
   const refuse = (problem: string): never => {
     throw new BootError({
       code: "EB_CRON_INVALID",
       description: `The cron of job ${JSON.stringify(job)} is ${JSON.stringify(expression)}, ${problem}.`,
-      action: 'Write minute, hour, day of the month, month and weekday, in UTC: "30 4 * * MON-FRI". Sunday is 0 or 7.',
+      action: 'Write minute, hour, day of the month, month and weekday: "30 4 * * MON-FRI". Sunday is 0 or 7.',
       facts: { job },
     });
   };
   const text = expression.trim().toUpperCase();
   const fields = (MACROS[text] ?? text).split(/\s+/);
+  const isSprings = fields.length === 6;
+  if (isSprings && !/^0+$/.test(fields.shift() as string)) {
+    refuse("whose first of six fields, the seconds, is not 0: jobs run on whole minutes");
+  }
   if (fields.length !== 5) {
-    const hint = fields.length === 6 ? ": there is none for seconds or years" : "";
-    refuse(`which has ${fields.length === 1 ? "one field" : `${fields.length} fields`} instead of five${hint}`);
+    refuse(`which has ${fields.length === 1 ? "one field" : `${fields.length} fields`} instead of five or six`);
   }
   const [minute = "", hour = "", day = "", month = "", weekday = ""] = fields.map((field, index) =>
     field === "?" && (index === 2 || index === 4) ? "*" : field,
@@ -69,9 +74,11 @@ export function parseCron(expression: string, job: string): Cron {
     hour: spell(hour, HOUR),
     day: day === "L" ? day : spell(day, DAY),
     month: spell(month, MONTH),
-    weekdays: weekday === "*" ? undefined : parseWeekdays(weekday, refuse),
+    // Spring's week begins on Monday, which a step shows.
+    weekdays: weekday === "*" ? undefined : parseWeekdays(isSprings ? weekday.replaceAll("*", "1-7") : weekday, refuse),
+    needsBothDays: isSprings && day !== "*" && weekday !== "*",
   };
-  const [firstDay = 1] = day === "L" || cron.weekdays ? [] : expand(day, DAY, refuse);
+  const [firstDay = 1] = day === "L" || (cron.weekdays && !isSprings) ? [] : expand(day, DAY, refuse);
   const fits = expand(month, MONTH, refuse).some((number) => firstDay <= (LONGEST_MONTH[number - 1] as number));
   return fits ? cron : refuse("a date that never comes");
 }

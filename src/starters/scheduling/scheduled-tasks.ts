@@ -4,6 +4,8 @@ import { token } from "../../index.ts";
 export interface ScheduledTask {
   readonly name: string;
   readonly cron: string;
+  /** Absent for UTC. */
+  readonly zone?: string;
   /** Whether its schedule is in force. */
   readonly enabled: boolean;
   readonly lastRun?: {

@@ -3,8 +3,13 @@ import { JOB } from "./jobs.ts";
 import { scheduling } from "./starter.ts";
 
 export interface ScheduledOptions<I extends readonly Injectable[]> extends DefinitionOptions<I> {
-  /** Five-field cron in UTC, or a placeholder such as `${reports.cron}`. With `-` it runs only when asked to. */
+  /**
+   * Five-field cron, Spring's six fields with 0 for the seconds, or a placeholder such as `${reports.cron}`. With `-`
+   * it runs only when asked to.
+   */
   readonly cron: string;
+  /** An IANA name such as `Europe/Berlin`, or a placeholder. The default is UTC, and Workers has no other. */
+  readonly zone?: string;
   readonly run: (...beans: Injected<I>) => unknown;
 }
 
@@ -16,7 +21,7 @@ export interface ScheduledOptions<I extends readonly Injectable[]> extends Defin
  */
 export function scheduled<const I extends readonly Injectable[] = []>(
   name: string,
-  { cron, run, ...options }: ScheduledOptions<I>,
+  { cron, zone, run, ...options }: ScheduledOptions<I>,
 ): BeanDefinition {
   const definition = bean(name, {
     ...options,
@@ -28,5 +33,5 @@ export function scheduled<const I extends readonly Injectable[] = []>(
       () =>
         run(...beans),
   });
-  return Object.assign(definition, { cron });
+  return Object.assign(definition, { cron, zone });
 }

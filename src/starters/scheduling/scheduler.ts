@@ -1,6 +1,6 @@
-import { ApplicationContext, BootError, bean, Platform, properties, setting } from "../../index.ts";
+import { type ApplicationContext, BootError, type Logger, type Platform } from "../../index.ts";
 import { findJobs, type Job } from "./jobs.ts";
-import { type ScheduledTask, ScheduledTasks } from "./scheduled-tasks.ts";
+import type { ScheduledTask, ScheduledTasks } from "./scheduled-tasks.ts";
 
 /** Runs jobs for the drivers and for the application. It looks them up late, so a job may inject it. */
 export class Scheduler implements ScheduledTasks {
@@ -19,9 +19,10 @@ export class Scheduler implements ScheduledTasks {
   }
 
   list(): ScheduledTask[] {
-    return this.jobs.map(({ name, expression, cron }) => ({
+    return this.jobs.map(({ name, expression, zone, cron }) => ({
       name,
       cron: expression,
+      ...(zone && { zone }),
       enabled: !!cron,
       lastRun: this.#lastRuns.get(name),
     }));
@@ -59,6 +60,21 @@ export class Scheduler implements ScheduledTasks {
     }
   }
 
+  /** Runs the jobs of one tick in turn. One that fails stops no other, but then this rejects. */
+  async executeAll(isDue: (job: Job) => boolean, log: Logger): Promise<void> {
+    const errors: unknown[] = [];
+    for (const { name } of this.jobs.filter(isDue)) {
+      try {
+        await this.execute(name);
+      } catch (error) {
+        log.error(`Job "${name}" failed`, { job: name, error });
+        errors.push(error);
+      }
+    }
+    if (errors.length > 1) throw new AggregateError(errors, `${errors.length} jobs failed`);
+    if (errors.length === 1) throw errors[0];
+  }
+
   isRunning(name: string): boolean {
     return this.#turns.has(name);
   }
@@ -67,13 +83,3 @@ export class Scheduler implements ScheduledTasks {
     await Promise.allSettled(this.#turns.values());
   }
 }
-
-export const scheduler = bean("taskScheduler", {
-  provides: [ScheduledTasks],
-  fallback: true,
-  inject: [ApplicationContext, Platform],
-  // Declared so that a misspelt key is noticed.
-  dependsOn: [properties("boot.scheduling", { enabled: setting.boolean(true) })],
-  destroy: false,
-  create: (context, platform) => new Scheduler(context, platform),
-});

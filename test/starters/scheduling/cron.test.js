@@ -3,13 +3,17 @@ import { scheduled, scheduling } from "edgeboot/scheduling";
 import { contextRunner } from "edgeboot/testing";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { workerHandlers } from "../../../lib/src/cli/check/starter-needs.js";
 import { formatCron, parseCron } from "../../../lib/src/starters/scheduling/cron.js";
 
 /** What the job asks of the platform. */
-async function triggerOn(platform, cron) {
-  await using app = await contextRunner(scheduling).run({ platform, beans: [scheduled("job", { cron, run() {} })] });
-  const { trigger } = app.context.definitions().find((definition) => definition.trigger);
-  return trigger.cron ?? trigger.schedule;
+async function triggerOn(platform, cron, zone) {
+  await using app = await contextRunner(scheduling).run({
+    platform,
+    beans: [scheduled("job", { cron, zone, run() {} })],
+  });
+  const [{ trigger }] = workerHandlers(app.context);
+  return [trigger.cron ?? trigger.schedule, trigger.timeZone].filter(Boolean).join(" in ");
 }
 
 test.for([
@@ -23,13 +27,21 @@ test.for([
   ["*/15 * * * *", "*/15 * * * *", "cron(*/15 * * * ? *)"],
   [" 05\t9-17/4  1,15 jan-mar * ", "5 9,13,17 1,15 JAN-MAR *", "cron(5 9,13,17 1,15 JAN-MAR ? *)"],
   ["0 0 L * *", "0 0 L * *", "cron(0 0 L * ? *)"],
+  ["0 30 8 ? * MON-FRI", "30 8 * * MON-FRI", "cron(30 8 ? * MON-FRI *)"],
+  ["0 0 0 * * */2", "0 0 * * SUN,MON,WED,FRI", "cron(0 0 ? * SUN,MON,WED,FRI *)"],
+  ["0 0 */31 */12 *", "0 0 1 1 *", "cron(0 0 */31 */12 ? *)"],
+  ["0 0 */30 */11 *", "0 0 */30 */11 *", "cron(0 0 */30 */11 ? *)"],
   ["@weekly", "0 0 * * SUN", "cron(0 0 ? * SUN *)"],
 ])("%j is %j on Workers and %j on Lambda", async ([cron, workers, lambda]) => {
   expect([await triggerOn("workers", cron), await triggerOn("lambda", cron)]).toEqual([workers, lambda]);
 });
 
 test.for([
-  ["0 0 4 * * *", "none for seconds"],
+  ["30 0 4 * * *", "the seconds, is not 0"],
+  ["*/5 * * * * *", "the seconds, is not 0"],
+  ["0 4 * * ? *", "month"],
+  ["0 0 4 * * * *", "7 fields"],
+  ["0 0 0 30 2 MON", "never comes"],
   ["", "one field"],
   ["@reboot", "one field"],
   ["60 * * * *", "minute 60 is not from 0 to 59"],
@@ -47,6 +59,24 @@ test.for([
     code: "EB_CRON_INVALID",
     description: expect.stringContaining(problem),
   });
+});
+
+test("a zone goes to EventBridge, and UTC by any name is none", async () => {
+  expect(await triggerOn("lambda", "0 4 * * *", "${zone:europe/berlin}")).toBe("cron(0 4 * * ? *) in Europe/Berlin");
+  for (const zone of ["UTC", "Etc/UTC", "GMT", "${zone:}"]) {
+    expect(await triggerOn("workers", "0 4 * * *", zone)).toBe("0 4 * * *");
+  }
+});
+
+test.for([
+  ["workers", "0 4 * * *", "Europe/Berlin", "EB_CRON_UNSUPPORTED"],
+  ["workers", "0 0 4 13 * FRI", undefined, "EB_CRON_UNSUPPORTED"],
+  ["lambda", "0 0 4 13 * FRI", undefined, "EB_CRON_UNSUPPORTED"],
+  ["workers", "60 4 * * *", undefined, "EB_CRON_INVALID"],
+  ["node", "0 4 * * *", "Mars/Olympus", "EB_CRON_INVALID"],
+  ["node", "0 4 * * *", "+01:00", "EB_CRON_INVALID"],
+])("on %s, %j in %s fails the start with %s", async ([platform, cron, zone, code]) => {
+  await expect(triggerOn(platform, cron, zone)).rejects.toMatchObject({ code });
 });
 
 test("a translation fires when the original does, as croner reads both numberings", async () => {

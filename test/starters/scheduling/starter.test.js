@@ -73,6 +73,23 @@ test.for([{ cron: "-" }, { "boot.scheduling.enabled": false }])(
   },
 );
 
+test.for([
+  // Berlin's clocks go forward on 28 March 2027.
+  [{ cron: "0 0 9 * * *", zone: "Europe/Berlin" }, "2027-03-27", 2, ["2027-03-27T08:00", "2027-03-28T07:00"]],
+  [{ cron: "0 0 0 13 * FRI" }, "2027-08-05", 10, ["2027-08-13T00:00"]],
+  [{ cron: "0 0 13 * FRI" }, "2027-08-05", 10, ["2027-08-06T00:00", "2027-08-13T00:00"]],
+])("%j fires when it should", async ([schedule, from, days, expected]) => {
+  vi.useFakeTimers({ now: new Date(`${from}T00:00:30Z`), toFake: ["Date", "setTimeout", "clearTimeout"] });
+  const times = [];
+  const run = () => times.push(new Date().toISOString().slice(0, 16));
+  await using _ = await open([scheduled("job", { ...schedule, run })]);
+  for (let hour = 0; hour < days * 24; hour++) {
+    vi.advanceTimersByTime(59 * MINUTE);
+    await vi.advanceTimersByTimeAsync(MINUTE);
+  }
+  expect(times).toEqual(expected);
+});
+
 test("a job brings its starter along", async () => {
   const context = await start({ beans: [scheduled("job", { cron: "@daily", run() {} })] });
   expect((await context.get(ScheduledTasks)).list()).toMatchObject([{ name: "job", enabled: true }]);

@@ -1,8 +1,8 @@
 import { lambdaHandler } from "../../../../adapters/lambda/index.ts";
-import { BootError, factoryPostProcessor, onPlatform, type Source } from "../../../index.ts";
+import { factoryPostProcessor, onPlatform, type Source } from "../../../index.ts";
 import { type Cron, weekdayField } from "../cron.ts";
-import { asTrigger, findJobs, type Job } from "../jobs.ts";
-import { scheduler } from "../scheduler.ts";
+import { findJobs, type Job, unsupported } from "../jobs.ts";
+import { scheduler } from "../task-scheduler.ts";
 
 /** One handler for each job, from which the build writes a schedule into the SAM template. */
 const eventBridgeSchedules = factoryPostProcessor("eventBridgeSchedules", {
@@ -13,24 +13,22 @@ const eventBridgeSchedules = factoryPostProcessor("eventBridgeSchedules", {
       const handler = lambdaHandler(job.name, {
         on: "schedule",
         schedule: toSchedule(job, job.cron),
+        timeZone: job.zone,
         inject: [scheduler],
         handle: (_, scheduler) => scheduler.execute(job.name),
       });
-      registry.register(asTrigger(handler));
+      // As wiring it may share its job's name, which reports and EventBridge's ticks then go by.
+      registry.register({ ...handler, anonymous: true, lazy: true });
     }
   },
 });
 
 /** EventBridge has a sixth field for the year, and wants `?` in one of the two for days. */
-function toSchedule({ name, expression }: Job, cron: Cron): string {
+function toSchedule(job: Job, cron: Cron): string {
   const { minute, hour, day, month, weekdays } = cron;
   if (weekdays && day !== "*") {
-    throw new BootError({
-      code: "EB_CRON_UNSUPPORTED",
-      description: `The cron of job "${name}" is "${expression}", and EventBridge takes days of the month or weekdays, not both.`,
-      action: "Write * for one of the two, or define one job for each.",
-      facts: { job: name },
-    });
+    const action = `Write * for one of the two, ${cron.needsBothDays ? "and have the job look at the date" : "or define one job for each"}.`;
+    throw unsupported(job, "EventBridge takes days of the month or weekdays, not both", action);
   }
   return `cron(${minute} ${hour} ${weekdays ? "?" : day} ${month} ${weekdays ? weekdayField(cron, 1) : "?"} *)`;
 }
