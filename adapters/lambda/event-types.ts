@@ -88,6 +88,28 @@ interface KinesisRecord extends StreamRecord {
   };
 }
 
+interface KafkaRecord {
+  readonly topic: string;
+  readonly partition: number;
+  readonly offset: number;
+  readonly timestamp: number;
+  /** In base64. */
+  readonly key?: string | null;
+  /** In base64. A tombstone has none. */
+  readonly value?: string | null;
+  /** Each has one name, with its value as bytes from -128 to 255. */
+  readonly headers?: readonly Readonly<Record<string, readonly number[] | null>>[];
+}
+
+interface KafkaEvent {
+  readonly eventSource: string;
+  /** Only MSK has one. */
+  readonly eventSourceArn?: string;
+  readonly bootstrapServers: string;
+  /** By topic and partition, as in `orders-0`. */
+  readonly records: Readonly<Record<string, readonly KafkaRecord[]>>;
+}
+
 interface EventBridgeEvent {
   readonly id: string;
   readonly source: string;
@@ -109,6 +131,7 @@ export interface LambdaEvents {
   s3: Batch<S3Record>;
   dynamodb: Batch<DynamoDbRecord>;
   kinesis: Batch<KinesisRecord>;
+  kafka: KafkaEvent;
   eventbridge: EventBridgeEvent;
   schedule: EventBridgeEvent;
   /** Any other payload, such as that of a direct invocation. */
@@ -143,6 +166,21 @@ export interface LambdaTriggers {
     /** The ARN of a stream. */
     readonly stream?: string;
     readonly batchSize?: number;
+  };
+  kafka: {
+    readonly topic?: string;
+    /** The ARN of an MSK cluster. This and the options below it are for the template alone. */
+    readonly cluster?: string;
+    /** For a self-managed cluster. With none in the list, the template has a parameter for them. */
+    readonly bootstrapServers?: readonly string[];
+    readonly groupId?: string;
+    /** Where a new group begins. The default is `LATEST`. */
+    readonly startingPosition?: "TRIM_HORIZON" | "LATEST";
+    readonly batchSize?: number;
+    /** Lambda's `SourceAccessConfigurations`. For one with no `uri`, the template has a parameter. */
+    readonly sourceAccess?: readonly { readonly type: string; readonly uri?: string }[];
+    /** It puts the trigger in provisioned mode, which is billed by the hour. */
+    readonly reportBatchItemFailures?: boolean;
   };
   eventbridge: {
     readonly source?: string;

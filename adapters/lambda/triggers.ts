@@ -12,6 +12,16 @@ const OPTIONS: { readonly [Kind in keyof LambdaTriggers]: readonly (keyof Lambda
   s3: ["bucket", "events", "prefix", "suffix"],
   dynamodb: ["stream", "batchSize"],
   kinesis: ["stream", "batchSize"],
+  kafka: [
+    "topic",
+    "cluster",
+    "bootstrapServers",
+    "groupId",
+    "startingPosition",
+    "batchSize",
+    "sourceAccess",
+    "reportBatchItemFailures",
+  ],
   eventbridge: ["source", "detailType", "bus"],
   schedule: ["schedule", "timeZone", "rule"],
   invoke: [],
@@ -60,6 +70,7 @@ export const FILTERS: Filters = {
     }),
   dynamodb: fromStream,
   kinesis: fromStream,
+  kafka: ({ topic }, { records }) => !topic || Object.values(records).some(([first]) => first?.topic === topic),
   eventbridge: ({ source, detailType }, event) =>
     (!source || event.source === source) && (!detailType || event["detail-type"] === detailType),
 };

@@ -12,12 +12,21 @@ import { type InstanceMethod, ownedMethod } from "./owned-method.ts";
 export function Consumer<Body = never>({
   queue,
   schema,
-}: Pick<ConsumerOptions<Body, []>, "queue" | "schema">): (
+  batchSize,
+  concurrency,
+}: Pick<ConsumerOptions<Body, []>, "queue" | "schema" | "batchSize" | "concurrency">): (
   method: (message: Message<Body>) => unknown,
   context: InstanceMethod,
 ) => void {
   return (_, context) =>
     ownedMethod(context, (name, options, call) =>
-      consumer(name, { ...options, queue, schema, handle: (message, owner) => call(owner, message) }),
+      consumer(name, {
+        ...options,
+        queue,
+        schema,
+        batchSize,
+        concurrency,
+        handle: (message, owner) => call(owner, message),
+      }),
     );
 }

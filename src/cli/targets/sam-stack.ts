@@ -22,6 +22,7 @@ export const lastPart = (arn: string): string => arn.replace(/\/stream\/.*/, "")
 export class Stack {
   readonly resources: Record<string, Resource> = {};
   readonly events: Record<string, Resource> = {};
+  readonly parameters: Record<string, { Type: string; Description: string }> = {};
   readonly policies: object[] = [];
   readonly outputs: Record<string, { Description: string; Value: object }> = {};
 
@@ -41,4 +42,10 @@ export function logicalId(kind: string, name: string, identity: unknown = name):
   const words = name.split(/[^a-z\d]+/i).map((word) => word.slice(0, 1).toUpperCase() + word.slice(1));
   const digest = createHash("sha256").update(JSON.stringify(identity)).digest("hex");
   return `${kind}${words.join("").slice(0, 24)}${digest.slice(0, 6)}`;
+}
+
+/** Of the batch sizes that the handlers of one source ask for. */
+export function smallest(...sizes: unknown[]): number | undefined {
+  const given = sizes.filter((size) => typeof size === "number");
+  return given.length ? Math.min(...given) : undefined;
 }

@@ -15,10 +15,10 @@ export function samTemplate(context: Context): string {
   const streams = servesHttp && context.environment.bind("boot.lambda.streaming", boolean(false));
   const frontDoor = servesHttp && (streams ? addFunctionUrl(stack) : addHttpApi(stack));
   const notes = (context.definitions(EventHandler) as EventHandlerDefinition[]).flatMap(
-    ({ name, handles, trigger }) => {
+    ({ name, handles, trigger, anonymous }) => {
       const [platform, kind] = handles.split(":") as [string, keyof LambdaTriggers];
       const left = platform === "lambda" && TRIGGERS[kind]?.(stack, trigger, name);
-      return left ? printable(`Handler ${quote(name)} has no trigger here: it ${left}.`) : [];
+      return left && !anonymous ? printable(`Handler ${quote(name)} has no trigger here: it ${left}.`) : [];
     },
   );
 
@@ -45,6 +45,7 @@ export function samTemplate(context: Context): string {
         Default: context.environment.activeProfiles.join(","),
         Description: "The active profiles, separated by commas",
       },
+      ...stack.parameters,
     },
     Conditions: { HasProfiles: { "Fn::Not": [{ "Fn::Equals": [ref("Profiles"), ""] }] } },
     Resources: { [FUNCTION]: { Type: "AWS::Serverless::Function", Properties: properties }, ...stack.resources },

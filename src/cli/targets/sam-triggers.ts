@@ -1,7 +1,8 @@
 import type { LambdaTriggers } from "../../../adapters/lambda/event-types.ts";
 import { tickFor } from "../../../adapters/lambda/schedule.ts";
 import { addBucketTrigger } from "./sam-buckets.ts";
-import { arnOf, isArn, lastPart, logicalId, ref, type Stack } from "./sam-stack.ts";
+import { addKafkaTrigger } from "./sam-kafka.ts";
+import { arnOf, isArn, lastPart, logicalId, ref, type Stack, smallest } from "./sam-stack.ts";
 
 /** In seconds. API Gateway gives up after 29 or 30. */
 export const TIMEOUT = 30;
@@ -17,8 +18,9 @@ export const TRIGGERS: { [Kind in keyof LambdaTriggers]: AddTrigger<LambdaTrigge
     if (!queue) return "names no queue";
     const id = logicalId("Sqs", lastPart(queue), queue);
     const Queue = isArn(queue) ? queue : arnOf(addQueue(stack, queue));
-    const BatchSize = smallest(batchSize, stack.events[id]?.Properties.BatchSize);
-    // SQS gives more than ten at a time only if it may wait for them.
+    const wanted = smallest(batchSize, stack.events[id]?.Properties.BatchSize);
+    // SQS gives more than ten at a time only if it may wait for them, and a FIFO queue never does.
+    const BatchSize = wanted && queue.endsWith(".fifo") ? Math.min(wanted, 10) : wanted;
     const window = (BatchSize ?? 0) > 10 && { MaximumBatchingWindowInSeconds: 1 };
     stack.events[id] = { Type: "SQS", Properties: { Queue, BatchSize, ...window, ...REPORTS_FAILURES } };
   },
@@ -34,6 +36,7 @@ export const TRIGGERS: { [Kind in keyof LambdaTriggers]: AddTrigger<LambdaTrigge
   s3: addBucketTrigger,
   dynamodb: fromStream("DynamoDB"),
   kinesis: fromStream("Kinesis"),
+  kafka: addKafkaTrigger,
 
   eventbridge(stack, { source, detailType, bus }) {
     if (!source && !detailType) return "names no source or detail type";
@@ -75,11 +78,6 @@ function fromStream(Type: string): AddTrigger<LambdaTriggers["kinesis"]> {
     const Properties = { Stream: stream, StartingPosition: "TRIM_HORIZON", BatchSize, ...REPORTS_FAILURES };
     stack.events[id] = { Type, Properties };
   };
-}
-
-function smallest(...sizes: unknown[]): number | undefined {
-  const given = sizes.filter((size) => typeof size === "number");
-  return given.length ? Math.min(...given) : undefined;
 }
 
 /** With a dead-letter queue, so that a message which always fails is neither retried for days nor lost. */

@@ -10,6 +10,14 @@ export interface Message<Body = unknown> {
   readonly attempts: number;
   /** When it was sent. */
   readonly timestamp: Date;
+  /** On Kafka and in memory, if it was sent with one. */
+  readonly key?: string;
+  /** Kafka's headers, or the text attributes of an SQS message. */
+  readonly headers?: Readonly<Record<string, string>>;
+  /** On Kafka. */
+  readonly partition?: number;
+  /** On Kafka. */
+  readonly offset?: number;
 }
 
 export interface Consumers {

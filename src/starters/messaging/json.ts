@@ -1,14 +1,14 @@
-import type { StandardSchema } from "../../index.ts";
-import { refusedMessage } from "./limits.ts";
+import { refusedMessage } from "./outgoing.ts";
 
-/** What the schema makes of `body`, or the body itself if there is no schema. */
-export async function validate(queue: string, schema: StandardSchema | undefined, body: unknown): Promise<unknown> {
-  if (!schema) return body;
-  const result = await schema["~standard"].validate(body);
-  if (!result.issues) return result.value;
-  const issues = result.issues.slice(0, 5).map(({ path = [], message }) => {
-    const place = path.map((part) => String(typeof part === "object" ? part.key : part)).join(".");
-    return place ? `${place}: ${message}` : message;
-  });
-  throw refusedMessage(queue, `does not fit its schema: ${issues.join("; ")}`, "Correct the producer, or the schema.");
+/** The parser's own message is left out, since it quotes the body. */
+export function parseJson(queue: string, text: string): unknown {
+  try {
+    return JSON.parse(text[0] === "\ufeff" ? text.slice(1) : text);
+  } catch {
+    throw refusedMessage(
+      queue,
+      "is not JSON",
+      "Have its producer send JSON. This one will reach the dead-letter queue.",
+    );
+  }
 }

@@ -1,4 +1,4 @@
-import { BootError } from "../../index.ts";
+import { refusedMessage } from "./outgoing.ts";
 import type { OutgoingMessage } from "./transport.ts";
 
 export interface Limits {
@@ -7,32 +7,34 @@ export interface Limits {
   readonly batchBytes: number;
   readonly batchLength: number;
   readonly delaySeconds: number;
+  /** Whether the broker stores keys and headers, which then count towards a message's size. */
+  readonly carries?: readonly ("key" | "headers")[];
 }
 
 export function delayInSeconds({ delay = 0 }: OutgoingMessage): number {
   return Math.ceil(delay / 1000);
 }
 
-export function refusedMessage(queue: string, problem: string, action: string, cause?: unknown): BootError {
-  const description = `A message for the queue ${JSON.stringify(queue)} ${problem}.`;
-  return new BootError({ code: "EB_MESSAGE_INVALID", description, action, facts: { queue } }, { cause });
-}
-
 /** Splits messages into the batches that a broker takes. One that it would refuse is refused before any is sent. */
 export function toBatches(queue: string, messages: readonly OutgoingMessage[], limits: Limits): OutgoingMessage[][] {
-  const { broker, messageBytes, delaySeconds } = limits;
+  const { broker, messageBytes, delaySeconds, carries = [] } = limits;
   const batches: OutgoingMessage[][] = [];
   let room = 0;
   for (const message of messages) {
-    const bytes = new TextEncoder().encode(message.json).length;
+    const headers = Object.entries(message.headers ?? {}).flat();
+    if (headers.length > 0 && !carries.includes("headers")) {
+      throw refusedMessage(queue, `has headers, for which ${broker} has no place`, "Put them in the body.");
+    }
+    const key = carries.includes("key") ? (message.key ?? "") : "";
+    const bytes = new TextEncoder().encode(message.json + key + headers.join("")).length;
     if (bytes > messageBytes) {
       const problem = `has ${bytes} bytes, and ${broker} takes at most ${messageBytes}`;
       throw refusedMessage(queue, problem, "Store the data elsewhere, and send its key.");
     }
     const delay = delayInSeconds(message);
     if (!(delay >= 0 && delay <= delaySeconds)) {
-      const problem = `has a delay of ${message.delay} ms, and ${broker} takes from 0 to ${delaySeconds} seconds`;
-      throw refusedMessage(queue, problem, "Give a shorter delay, in milliseconds.");
+      const problem = `has a delay of ${message.delay} ms, and ${broker} takes ${delaySeconds ? `from 0 to ${delaySeconds} seconds` : "none"}`;
+      throw refusedMessage(queue, problem, delaySeconds ? "Give a shorter delay, in milliseconds." : "Leave it out.");
     }
     if (bytes > room || batches.at(-1)?.length === limits.batchLength) {
       batches.push([]);

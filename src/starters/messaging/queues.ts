@@ -1,34 +1,14 @@
-import { type BeanDefinition, BootError, type Environment, type Key, properties, setting } from "../../index.ts";
+import { type BeanDefinition, BootError, Environment, type Key, property } from "../../index.ts";
+import { type MessagingSettings, queueSetting } from "./settings.ts";
 
-const queueSetting = setting.object({
-  name: setting.optional(setting.string()),
-  url: setting.optional(setting.url()),
-  binding: setting.optional(setting.string()),
-});
-
-export const typeSetting = setting.optional(setting.enum(["sqs", "memory"]));
-
-export const messagingSettings = properties("boot.messaging", {
-  type: typeSetting,
-  queues: setting.map(queueSetting, {}),
-  sqs: setting.object({
-    endpoint: setting.optional(setting.url()),
-    region: setting.optional(setting.string()),
-    timeout: setting.duration("10s"),
-    visibilityTimeout: setting.duration("30s"),
-    concurrency: setting.number(1, { min: 1, max: 100, integer: true }),
-    reportBatchItemFailures: setting.boolean(true),
-  }),
-  memory: setting.object({ capacity: setting.number(10_000, { min: 1, integer: true }) }),
-});
+type QueueSettings = MessagingSettings["queues"][string];
 
 /** A queue as the code knows it, and as this deployment does. */
-export interface Queue {
+export interface Queue extends QueueSettings {
   /** What the code calls it, without `.fifo`. */
   readonly id: string;
   /** Its name on the platform. */
   readonly name: string;
-  readonly url?: URL;
   readonly binding: string;
 }
 
@@ -36,40 +16,71 @@ export interface Queue {
 type QueueUser = BeanDefinition & { readonly queue?: unknown };
 
 export function withoutFifo(name: string): string {
-  return name.replace(/\.fifo$/, "");
+  return name.endsWith(".fifo") ? name.slice(0, -5) : name;
 }
 
 /** `written` is a queue's name, or a placeholder for one. */
 export function resolveQueue(written: unknown, environment: Environment): Queue {
   const text = typeof written === "string" ? environment.resolve(written) : "";
-  const id = withoutFifo(text);
-  if (!/^[A-Za-z0-9][\w-]{0,79}$/.test(id)) {
-    throw new BootError({
-      code: "EB_QUEUE_INVALID",
-      description: `${JSON.stringify(text || written)} cannot be the name of a queue.`,
-      action: "Use up to 80 letters, digits, dashes and underscores. A URL goes in boot.messaging.queues.<name>.url.",
-    });
-  }
-  const key = id.replace(/(?<=[a-z\d])(?=[A-Z])|_/g, "-").toLowerCase();
-  const { name, url, binding } = environment.bind(`boot.messaging.queues.${key}`, queueSetting);
+  return toQueue(text, environment.bind(`boot.messaging.queues.${keyOf(text, written)}`, queueSetting));
+}
+
+/** What to inject for `queueFrom`. A plain name needs only its own settings, which the build can bind ahead. */
+export function queueSource(written: unknown): Key<Environment | QueueSettings> {
+  if (!isPlain(written)) return Environment;
+  return property(`boot.messaging.queues.${withoutFifo(written).replaceAll(".", "-")}`, queueSetting);
+}
+
+export function queueFrom(written: unknown, source: Environment | QueueSettings): Queue {
+  return isPlain(written) ? toQueue(written, source as QueueSettings) : resolveQueue(written, source as Environment);
+}
+
+function isPlain(written: unknown): written is string {
+  return typeof written === "string" && written !== "" && !written.includes("${");
+}
+
+function toQueue(text: string, settings: QueueSettings): Queue {
+  const key = keyOf(text, text);
   return {
-    id,
-    name: name || url?.pathname.split("/").findLast(Boolean) || text,
-    url,
-    binding: binding || key.toUpperCase().replaceAll("-", "_"),
+    ...settings,
+    id: withoutFifo(text),
+    name: settings.name || settings.url?.pathname.split("/").findLast(Boolean) || text,
+    binding: settings.binding || key.toUpperCase().replaceAll("-", "_"),
   };
+}
+
+/** The part of a configuration key that stands for the queue. It takes the widest names, which are Kafka's. */
+function keyOf(text: string, written: unknown): string {
+  const id = withoutFifo(text);
+  if (!/^[A-Za-z0-9][\w.-]{0,248}$/.test(id)) throw invalidQueue(text || written);
+  return id.replace(/(?<=[a-z\d])(?=[A-Z])|[_.]/g, "-").toLowerCase();
+}
+
+/** Whether SQS and Cloudflare would take the name, or only Kafka. */
+export function isQueueName({ id, name }: Queue): boolean {
+  return withoutFifo(name) !== id || /^[\w-]{1,80}$/.test(id);
+}
+
+export function invalidQueue(name: unknown): BootError {
+  return new BootError({
+    code: "EB_QUEUE_INVALID",
+    description: `${JSON.stringify(name)} cannot be the name of a queue.`,
+    action:
+      "Use up to 80 letters, digits, dashes and underscores, or on Kafka up to 249 and dots too. Another name goes in boot.messaging.queues.<name>.name, and a URL in .url.",
+  });
 }
 
 export function queueOf(definition: QueueUser, environment: Environment): Queue {
   return resolveQueue(definition.queue, environment);
 }
 
-/** The queues of a registry's or a context's senders or consumers, each once. */
-export function queuesOf(
-  role: Key,
-  source: { definitions(key: Key): readonly BeanDefinition[] },
-  environment: Environment,
-): Queue[] {
+/** A registry, a context, or what a condition sees. */
+export interface Definitions {
+  definitions(key: Key): readonly BeanDefinition[];
+}
+
+/** The queues of the senders or the consumers, each once. */
+export function queuesOf(role: Key, source: Definitions, environment: Environment): Queue[] {
   const queues = source.definitions(role).map((definition) => queueOf(definition, environment));
   return [...new Map(queues.map((queue) => [queue.id, queue])).values()];
 }

@@ -1,15 +1,20 @@
-import { type BeanDefinition, bean, Environment, type Key, type StandardSchema, token } from "../../index.ts";
+import { type BeanDefinition, bean, type Key, provider, type StandardSchema, token } from "../../index.ts";
 import { Consumers } from "./consumers.ts";
-import { refusedMessage } from "./limits.ts";
-import { resolveQueue } from "./queues.ts";
+import { toMessage } from "./outgoing.ts";
+import { queueFrom, queueSource } from "./queues.ts";
 import { validate } from "./schema.ts";
-import { MessageTransport, type SendOptions } from "./transport.ts";
+import { type BoundTransport, MessageTransport, type SendOptions } from "./transport.ts";
+
+export interface SendAllOptions<Body> extends Omit<SendOptions, "deduplicationId" | "key"> {
+  /** One key for all, or a function that gives each body's. */
+  readonly key?: string | { keyOf(body: Body): string }["keyOf"];
+}
 
 /** Sends bodies as JSON to one queue. A call settles once the queue has them. */
 export interface Sender<Body> {
   send(body: Body, options?: SendOptions): Promise<void>;
   /** In as few calls as the broker allows. If it rejects, some of them may have been sent. */
-  sendAll(bodies: Iterable<Body>, options?: Omit<SendOptions, "deduplicationId">): Promise<void>;
+  sendAll(bodies: Iterable<Body>, options?: SendAllOptions<Body>): Promise<void>;
 }
 
 export const SENDER = token<Sender<never>>("sender");
@@ -34,31 +39,20 @@ export function sender(queue: string, { schema }: { readonly schema?: StandardSc
   const definition = bean(`sender of ${queue}`, {
     anonymous: true,
     provides: [SENDER as Key<Sender<unknown>>],
-    // So that a missing starter is reported as that.
-    dependsOn: [Consumers],
-    inject: [MessageTransport, Environment],
+    // The first is there so that a missing starter is reported as that.
+    inject: [provider(Consumers), MessageTransport, queueSource(queue)],
     destroy: false,
-    create(transport, environment): Sender<unknown> {
-      const { id } = resolveQueue(queue, environment);
-      const sendAll = async (bodies: Iterable<unknown>, options?: SendOptions): Promise<void> => {
-        const messages = Array.from(bodies, (body) => ({ ...options, json: toJson(id, body) }));
+    create(_, transport, source): Sender<unknown> | Promise<Sender<unknown>> {
+      const resolved = queueFrom(queue, source);
+      const sendAll = async (bodies: Iterable<unknown>, options?: SendAllOptions<unknown>): Promise<void> => {
+        const written = Array.from(bodies, (body) => toMessage(resolved.id, body, options));
         // As the consumer will see it: a Date, for one, is text by then.
-        if (schema) for (const { json } of messages) await validate(id, schema, JSON.parse(json));
-        if (messages.length) await transport.send(id, messages);
+        if (schema) for (const { json } of written) await validate(resolved.id, schema, JSON.parse(json));
+        if (written.length > 0) await transport.send(resolved.id, written);
       };
-      return { send: (body, options) => sendAll([body], options), sendAll };
+      const sender = { send: (body: unknown, options?: SendOptions) => sendAll([body], options), sendAll };
+      return (transport as Partial<BoundTransport>).bindQueue?.(resolved)?.then(() => sender) ?? sender;
     },
   });
   return Object.assign(definition, { queue });
-}
-
-export function toJson(queue: string, body: unknown): string {
-  let cause: unknown;
-  try {
-    const json: string | undefined = JSON.stringify(body);
-    if (json) return json;
-  } catch (error) {
-    cause = error;
-  }
-  throw refusedMessage(queue, "cannot be written as JSON", "Send plain data: no undefined, bigint or cycle.", cause);
 }

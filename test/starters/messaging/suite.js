@@ -17,9 +17,10 @@ export const idsOf = (messages) => messages.map(({ body }) => body.id);
 
 /**
  * What holds on every broker. `open` serves the fixture, with three attempts for each message. A durable broker also
- * gives `produce(queue, text)`, which is another producer, and `deadLetters()`, their bodies as text.
+ * gives `produce(queue, text)`, which is another producer, and `deadLetters()`, their bodies as text. A
+ * `partitioned` one is Kafka, which has no delays.
  */
-export function messagingSuite(name, open, { durable = true } = {}) {
+export function messagingSuite(name, open, { durable = true, partitioned = false } = {}) {
   describe.concurrent(name, () => {
     let app;
     beforeAll(async () => {
@@ -38,6 +39,7 @@ export function messagingSuite(name, open, { durable = true } = {}) {
             queue: "orders",
             attempts: 1,
             timestamp: expect.stringMatching(/^2\d{3}-/),
+            ...(partitioned && { headers: {}, partition: expect.any(Number), offset: expect.any(Number) }),
           },
         ]);
     });
@@ -57,7 +59,7 @@ export function messagingSuite(name, open, { durable = true } = {}) {
       await expect.poll(attempts, PATIENCE).toEqual(["retry-a 1", "retry-b 2", "retry-c 1"]);
     });
 
-    test("a delayed message waits", async ({ expect }) => {
+    test.skipIf(partitioned)("a delayed message waits", async ({ expect }) => {
       const sent = Date.now();
       await send(app, "orders", [{ id: "delayed" }], { delay: 1000 });
       await expect.poll(() => handled(app, "orders", "delayed"), PATIENCE).toHaveLength(1);

@@ -1,10 +1,8 @@
 import { setImmediate } from "node:timers/promises";
-import { ApplicationContext, BootError, bean, Lifecycle, type Logger, logger, onMissingBean } from "../../../index.ts";
-import { healthIndicator } from "../../actuator/index.ts";
-import { type Dispatcher, dispatcher } from "../dispatcher.ts";
+import { type ApplicationContext, BootError, type Lifecycle, type Logger } from "../../../index.ts";
+import type { Dispatcher, Received } from "../dispatcher.ts";
 import { type Limits, toBatches } from "../limits.ts";
-import { messagingSettings } from "../queues.ts";
-import { MessageTransport, type OutgoingMessage } from "../transport.ts";
+import type { MessageTransport, OutgoingMessage } from "../transport.ts";
 
 /** The widest that any real queue has. */
 const LIMITS: Limits = {
@@ -12,7 +10,8 @@ const LIMITS: Limits = {
   messageBytes: 2 ** 20,
   batchBytes: Number.POSITIVE_INFINITY,
   batchLength: Number.POSITIVE_INFINITY,
-  delaySeconds: 12 * 3600,
+  delaySeconds: 24 * 3600,
+  carries: ["key", "headers"],
 };
 const FIRST_BACKOFF = 100;
 const LONGEST_BACKOFF = 60_000;
@@ -22,11 +21,12 @@ interface Held {
   readonly json: string;
   readonly id: string;
   readonly timestamp: Date;
+  readonly extras: Received["extras"];
   attempts: number;
 }
 
 /** Queues for development. A message is retried until it is handled or the process ends. */
-class MemoryQueues implements MessageTransport, Lifecycle {
+export class MemoryQueues implements MessageTransport, Lifecycle {
   /** It stops after the web server, whose last requests may still send. */
   readonly phase = 0;
   readonly keepsAlive: boolean;
@@ -40,7 +40,8 @@ class MemoryQueues implements MessageTransport, Lifecycle {
   /** The messages that are due, oldest first. */
   readonly #due = new Map<string, Set<Held>>();
   readonly #timers = new Map<Held, ReturnType<typeof setTimeout>>();
-  readonly #workers = new Map<string, Promise<void>>();
+  /** By queue, as many as its consumers' concurrency allows. */
+  readonly #workers = new Map<string, Set<Promise<void>>>();
   #running = false;
 
   constructor(dispatcher: Dispatcher, context: ApplicationContext, log: Logger, capacity: number) {
@@ -65,20 +66,22 @@ class MemoryQueues implements MessageTransport, Lifecycle {
     }
     if (!this.#due.has(queue)) this.#due.set(queue, new Set());
     this.size += accepted.length;
-    for (const { json, delay = 0 } of accepted) {
-      this.#hold({ queue, json, id: crypto.randomUUID(), timestamp: new Date(), attempts: 0 }, delay);
+    for (const { json, key, headers, delay = 0 } of accepted) {
+      const extras = { ...(key !== undefined && { key }), ...(headers && { headers: { ...headers } }) };
+      this.#hold({ queue, json, extras, id: crypto.randomUUID(), timestamp: new Date(), attempts: 0 }, delay);
     }
   }
 
   start(): void {
-    this.#log.warn("Messages are queued in memory, which is not durable. Set boot.messaging.type=sqs in production.");
+    this.#log.warn("Messages are queued in memory, which is not durable. Use SQS or Kafka in production.");
     this.#running = true;
     for (const queue of this.#due.keys()) this.#work(queue);
   }
 
   /** What is due gets its turn first. */
   async stop(): Promise<void> {
-    while (this.#workers.size) await Promise.all(this.#workers.values());
+    const working = () => [...this.#workers.values()].flatMap((workers) => [...workers]);
+    while (working().length > 0) await Promise.all(working());
     this.#running = false;
   }
 
@@ -100,33 +103,27 @@ class MemoryQueues implements MessageTransport, Lifecycle {
 
   #work(queue: string): void {
     const due = this.#due.get(queue);
-    if (!due?.size || this.#workers.has(queue) || !this.#dispatcher.queues.includes(queue)) return;
-    this.#workers.set(queue, this.#drain(queue, due));
+    const concurrency = this.#dispatcher.subscriptions.get(queue)?.concurrency ?? 0;
+    const workers = this.#workers.get(queue) ?? new Set();
+    this.#workers.set(queue, workers);
+    for (let wanted = due?.size ?? 0; due && wanted > 0 && workers.size < concurrency; wanted--) {
+      const worker: Promise<void> = this.#drain(queue, due, () => workers.delete(worker));
+      workers.add(worker);
+    }
   }
 
-  async #drain(queue: string, due: Set<Held>): Promise<void> {
+  async #drain(queue: string, due: Set<Held>, onEnd: () => void): Promise<void> {
     // The set grows while it is walked.
     for (const message of due) {
       // Never inside the sender's own call, and never so long that requests starve.
       await setImmediate();
       if (!this.#running) break;
-      due.delete(message);
+      // Another worker may have taken it meanwhile.
+      if (!due.delete(message)) continue;
       const received = { ...message, attempts: ++message.attempts, parse: () => JSON.parse(message.json) };
       if (await this.#context.invoke(() => this.#dispatcher.handle(queue, received))) this.size--;
       else this.#hold(message, Math.min(FIRST_BACKOFF * 2 ** (message.attempts - 1), LONGEST_BACKOFF));
     }
-    this.#workers.delete(queue);
+    onEnd();
   }
 }
-
-export const memoryQueues = bean("memoryQueues", {
-  provides: [MessageTransport, Lifecycle],
-  inject: [dispatcher, ApplicationContext, logger("edgeboot.messaging"), messagingSettings],
-  create: (dispatcher, context, log, { memory }) => new MemoryQueues(dispatcher, context, log, memory.capacity),
-});
-
-export const memoryHealth = healthIndicator("messaging", {
-  conditions: [onMissingBean("messagingHealthIndicator")],
-  inject: [memoryQueues],
-  check: ({ size }) => ({ status: "UP", details: { transport: "memory", durable: false, unhandled: size } }),
-});

@@ -1,43 +1,44 @@
 import {
-  type Condition,
-  type ConditionContext,
-  condition,
+  ApplicationContext,
+  bean,
   configuration,
   factoryPostProcessor,
+  Lifecycle,
   onMissingBean,
   onPlatform,
   type Source,
 } from "../../../index.ts";
+import { healthIndicator } from "../../actuator/index.ts";
 import { CONSUMER } from "../consumer.ts";
-import { queuesOf, typeSetting } from "../queues.ts";
+import { dispatcher } from "../message-dispatcher.ts";
+import { invalidQueue, isQueueName, queuesOf } from "../queues.ts";
 import { SENDER } from "../sender.ts";
+import { messagingSettings } from "../settings.ts";
+import { subscriptionsOf } from "../subscriptions.ts";
 import { MessageTransport } from "../transport.ts";
-import { memoryHealth, memoryQueues } from "./memory.ts";
-import { sqsHealth, sqsTransport } from "./sqs.ts";
-import { sqsPolling } from "./sqs-polling.ts";
+import { onTransport } from "./choice.ts";
+import { kafkaHealth, kafkaPackage, kafkaPolling, kafkaTransport } from "./kafka/definitions.ts";
+import { sqsClient, sqsHealth, sqsTransport } from "./sqs.ts";
 
-type Transport = "sqs" | "memory";
+const sqsPolling = bean("sqsPolling", {
+  provides: [Lifecycle],
+  inject: [sqsClient, dispatcher, messagingSettings, ApplicationContext],
+  create: async (client, dispatcher, { sqs }, context) =>
+    (await import("./sqs-polling.ts")).pollSqs(client, dispatcher, sqs, context),
+});
 
-function onTransport(wanted: Transport): Condition {
-  return condition("onMessagingType", {
-    evaluate(context) {
-      const [chosen, reason] = chooseTransport(context);
-      return { matched: chosen === wanted, reason };
-    },
-  });
-}
+const memoryQueues = bean("memoryQueues", {
+  provides: [MessageTransport, Lifecycle],
+  inject: [dispatcher, ApplicationContext, messagingSettings],
+  create: async (dispatcher, context, { memory }) =>
+    new (await import("./memory.ts")).MemoryQueues(dispatcher, context, dispatcher.log, memory.capacity),
+});
 
-function chooseTransport(context: ConditionContext): [Transport, string] {
-  const { environment, platform } = context;
-  const configured = environment.bind("boot.messaging.type", typeSetting);
-  if (configured) return [configured, `boot.messaging.type is ${configured}`];
-  // A server bundle can run there too, as a web function or in a container.
-  if (platform.env.AWS_LAMBDA_FUNCTION_NAME) return ["sqs", "a queue in Lambda's memory would vanish"];
-  const key = ["boot.messaging.sqs.endpoint", "boot.messaging.sqs.region"].find((name) => environment.get(name));
-  if (key) return ["sqs", `${key} is set`];
-  const queue = [SENDER, CONSUMER].flatMap((role) => queuesOf(role, context, environment)).find(({ url }) => url);
-  return queue ? ["sqs", `the queue "${queue.id}" has a URL`] : ["memory", "nothing of SQS is configured"];
-}
+const memoryHealth = healthIndicator("messaging", {
+  conditions: [onMissingBean("messagingHealthIndicator")],
+  inject: [memoryQueues],
+  check: ({ size }) => ({ status: "UP", details: { transport: "memory", durable: false, unhandled: size } }),
+});
 
 const onServer = onPlatform("node", "bun", "deno");
 
@@ -45,8 +46,9 @@ const onServer = onPlatform("node", "bun", "deno");
 const queueCheck = factoryPostProcessor("queueCheck", {
   conditions: [onServer],
   process(registry, environment) {
-    queuesOf(SENDER, registry, environment);
-    if (!queuesOf(CONSUMER, registry, environment).length) return;
+    const consumed = subscriptionsOf(registry, environment).map(({ queue }) => queue);
+    const topic = [...queuesOf(SENDER, registry, environment), ...consumed].find((queue) => !isQueueName(queue));
+    if (topic && registry.definitions(sqsTransport).length > 0) throw invalidQueue(topic.name);
     for (const consumer of registry.definitions(CONSUMER)) {
       registry.update(consumer, { dependsOn: [...(consumer.dependsOn ?? []), MessageTransport] });
     }
@@ -57,6 +59,10 @@ export const drivers: readonly Source[] = [
   configuration("sqsMessaging", {
     conditions: [onMissingBean(MessageTransport), onServer, onTransport("sqs")],
     beans: [sqsTransport, sqsPolling, sqsHealth],
+  }),
+  configuration("kafkaMessaging", {
+    conditions: [onMissingBean(MessageTransport), onServer, onTransport("kafka")],
+    beans: [kafkaPackage, kafkaTransport, kafkaPolling, kafkaHealth],
   }),
   configuration("memoryMessaging", {
     conditions: [onMissingBean(MessageTransport), onServer, onTransport("memory")],

@@ -1,7 +1,9 @@
-import type { AwsV4Signer } from "aws4fetch";
-import { type BeanType, BootError, bean, Environment, optional, Platform } from "../../../index.ts";
-import { AwsCredentials } from "../aws-credentials.ts";
-import { messagingSettings, resolveQueue, withoutFifo } from "../queues.ts";
+import { setTimeout as sleep } from "node:timers/promises";
+import { AwsV4Signer } from "aws4fetch";
+import { BootError, type Environment } from "../../../index.ts";
+import type { AwsCredentials } from "../aws-credentials.ts";
+import { resolveQueue, withoutFifo } from "../queues.ts";
+import type { MessagingSettings } from "../settings.ts";
 
 const ATTEMPTS = 3;
 
@@ -11,8 +13,13 @@ interface CallOptions {
   readonly wait?: number;
 }
 
+/** A batch action is a success as a whole even if entries failed. */
+interface BatchReply {
+  readonly Failed?: readonly { Id: string; Code: string; Message?: string; SenderFault?: boolean }[];
+}
+
 interface SqsContext {
-  readonly settings: BeanType<typeof messagingSettings>["sqs"];
+  readonly settings: MessagingSettings["sqs"];
   readonly environment: Environment;
   readonly env: Readonly<Record<string, string | undefined>>;
   readonly credentials: AwsCredentials | undefined;
@@ -21,18 +28,37 @@ interface SqsContext {
 /** SQS's JSON protocol over `fetch`. The signer is 3 KB gzipped, where the SDK's client is 100. */
 export class SqsClient {
   readonly #context: SqsContext;
-  readonly #Signer: typeof AwsV4Signer;
   readonly #signingKeys = new Map<string, ArrayBuffer>();
   readonly #urls = new Map<string, URL>();
 
-  constructor(context: SqsContext, Signer: typeof AwsV4Signer) {
+  constructor(context: SqsContext) {
     this.#context = context;
-    this.#Signer = Signer;
   }
 
   async call<Reply>(action: string, queue: string, input: object, options?: CallOptions): Promise<Reply> {
     const url = await this.urlOf(queue);
     return this.#request(action, queue, url, { QueueUrl: url.href, ...input }, options);
+  }
+
+  /** Calls a batch action, and again for the entries that failed through no fault of ours. */
+  async callForEach(action: string, queue: string, entries: readonly object[]): Promise<void> {
+    let Entries = entries.map((entry, index) => ({ Id: `m${index}`, ...entry }));
+    for (let attempt = 1; Entries.length > 0; attempt++) {
+      const { Failed = [] } = await this.call<BatchReply>(action, queue, { Entries });
+      const final = Failed.find(({ SenderFault }) => SenderFault !== false || attempt === ATTEMPTS);
+      if (final) throw sqsFailed(action, queue, new Error(`${final.Code} ${final.Message ?? ""}`));
+      Entries = Entries.filter(({ Id }) => Failed.some((failed) => failed.Id === Id));
+      if (Entries.length > 0) await backOff(attempt);
+    }
+  }
+
+  /** Rejects unless the queue is there and these credentials may look at it. */
+  async probe(queue: string): Promise<void> {
+    await this.call("GetQueueAttributes", queue, { AttributeNames: ["QueueArn"] });
+  }
+
+  async isFifo(queue: string): Promise<boolean> {
+    return (await this.urlOf(queue)).pathname.endsWith(".fifo");
   }
 
   /** The configured URL, or else that of the queue with this name, with or without `.fifo`. */
@@ -72,7 +98,7 @@ export class SqsClient {
       } catch (error) {
         const isPassing = !status || status >= 500 || status === 429 || /throttl/i.test(String(error));
         if (!isPassing || attempt === ATTEMPTS || signal?.aborted) throw sqsFailed(action, queue, error, status);
-        await new Promise((resolve) => setTimeout(resolve, Math.random() * 50 * 2 ** attempt));
+        await backOff(attempt);
       }
     }
   }
@@ -82,7 +108,7 @@ export class SqsClient {
     const ownRegion = /(?:^|\.)sqs(?:-fips)?\.([a-z]+(?:-[a-z]+)+-\d+)\./.exec(queueUrl?.hostname ?? "")?.[1];
     const region = ownRegion ?? (settings.region || env.AWS_REGION || env.AWS_DEFAULT_REGION);
     if (!region) throw notConfigured("region", "Set AWS_REGION, or boot.messaging.sqs.region.");
-    const { accessKeyId, secretAccessKey, sessionToken } = (await credentials?.()) ?? {
+    const { accessKeyId, secretAccessKey, sessionToken } = (await ask(credentials)) ?? {
       accessKeyId: env.AWS_ACCESS_KEY_ID,
       secretAccessKey: env.AWS_SECRET_ACCESS_KEY,
       sessionToken: env.AWS_SESSION_TOKEN,
@@ -94,7 +120,7 @@ export class SqsClient {
       );
     }
     const endpoint = settings.endpoint?.href || env.AWS_ENDPOINT_URL_SQS || env.AWS_ENDPOINT_URL || queueUrl?.origin;
-    return new this.#Signer({
+    return new AwsV4Signer({
       url: endpoint ?? `https://sqs.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`,
       headers: { "Content-Type": "application/x-amz-json-1.0", "X-Amz-Target": `AmazonSQS.${action}` },
       body: JSON.stringify(input),
@@ -108,22 +134,27 @@ export class SqsClient {
   }
 }
 
-export function sqsFailed(action: string, queue: string, cause: unknown, status?: number): BootError {
+async function ask(credentials: AwsCredentials | undefined): Promise<Awaited<ReturnType<AwsCredentials>> | undefined> {
+  try {
+    return await credentials?.();
+  } catch (cause) {
+    const action = `See why the AwsCredentials bean fails: ${(cause as Error | undefined)?.message ?? cause}`;
+    throw notConfigured("credentials", action, cause);
+  }
+}
+
+function backOff(attempt: number): Promise<void> {
+  return sleep(Math.random() * 50 * 2 ** attempt);
+}
+
+function sqsFailed(action: string, queue: string, cause: unknown, status?: number): BootError {
   const { message, cause: inner } = cause as Error & { cause?: Error };
   const description = `${action} on the SQS queue "${queue}" failed: ${inner?.message || message}`;
   const advice = "Check that the queue exists in this region, and that these credentials may use it.";
   return new BootError({ code: "EB_SQS_FAILED", description, action: advice, facts: { queue, status } }, { cause });
 }
 
-function notConfigured(what: string, action: string): BootError {
-  return new BootError({ code: "EB_SQS_UNCONFIGURED", description: `SQS cannot be reached with no ${what}.`, action });
+function notConfigured(what: string, action: string, cause?: unknown): BootError {
+  const description = `SQS cannot be reached with no ${what}.`;
+  return new BootError({ code: "EB_SQS_UNCONFIGURED", description, action }, { cause });
 }
-
-export const sqsClient = bean("sqsClient", {
-  inject: [messagingSettings, Environment, Platform, optional(AwsCredentials)],
-  destroy: false,
-  async create({ sqs: settings }, environment, { env }, credentials) {
-    const { AwsV4Signer } = await import("aws4fetch");
-    return new SqsClient({ settings, environment, env: env as SqsContext["env"], credentials }, AwsV4Signer);
-  },
-});
