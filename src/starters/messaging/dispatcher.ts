@@ -22,6 +22,8 @@ export class Dispatcher implements Consumers {
   readonly subscriptions: ReadonlyMap<string, Subscription>;
   readonly log: Logger;
   readonly #context: ApplicationContext;
+  /** By name. Looking one up costs more than a quick one takes. */
+  readonly #handlers = new Map<string, Handler>();
 
   constructor(context: ApplicationContext, log: Logger) {
     this.#context = context;
@@ -65,24 +67,24 @@ export class Dispatcher implements Consumers {
   }
 
   /** As `handle`, with the failures. */
-  async attempt(queue: string, received: Received): Promise<Failure[]> {
-    const failures = await this.#offer(queue, received);
-    const { id, attempts } = received;
-    for (const [consumer, error] of failures) {
-      this.log.error(`Consumer "${consumer}" did not handle a message`, { queue, id, attempts, error });
-    }
-    return failures;
+  attempt(queue: string, received: Received): Promise<Failure[]> {
+    return this.#offer(queue, received, this.log);
   }
 
   /** One consumer that fails stops no other. */
-  async #offer(queue: string, { id, attempts, timestamp, extras, parse }: Received): Promise<Failure[]> {
+  async #offer(queue: string, { id, attempts, timestamp, extras, parse }: Received, log?: Logger): Promise<Failure[]> {
     const failures: Failure[] = [];
-    for (const { name, schema } of this.subscriptionTo(queue).consumers) {
+    for (const { name, schema, scope } of this.subscriptionTo(queue).consumers) {
       try {
-        const handler = await this.#context.get<Handler>(name);
+        let handler = this.#handlers.get(name);
+        if (!handler) {
+          handler = await this.#context.get<Handler>(name);
+          if ((scope ?? "singleton") === "singleton") this.#handlers.set(name, handler);
+        }
         const body = schema ? await validate(queue, schema, parse()) : parse();
         await handler({ body, id, queue, attempts, timestamp, ...extras });
       } catch (error) {
+        log?.error(`Consumer "${name}" did not handle a message`, { queue, id, attempts, error });
         failures.push([name, error]);
       }
     }

@@ -3,7 +3,6 @@
 import type { RedisConnection } from "./connection.ts";
 import type { RedisSettings } from "./settings.ts";
 
-export { redisKeyIn } from "./keys.ts";
 export { redisSettings } from "./settings.ts";
 export type { RedisConnection };
 

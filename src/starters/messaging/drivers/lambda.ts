@@ -54,7 +54,8 @@ const queueTriggers = factoryPostProcessor("sqsTriggers", {
     if (sentTo.length === 0) for (const health of [sqsHealth, kafkaHealth]) registry.remove(health);
 
     if (registry.definitions(kafkaTransport).length > 0) {
-      if (sentTo.length > 0) registry.update(kafkaTransport, { dependsOn: [KAFKA_PACKAGE] });
+      if (sentTo.length > 0)
+        registry.update(kafkaTransport, { dependsOn: [...(kafkaTransport.dependsOn ?? []), KAFKA_PACKAGE] });
       const { sourceOf } = await import("./kafka/lambda-source.ts");
       for (const one of subscriptions) {
         registry.register(kafkaHandler(one, sourceOf(one.queue, subscriptions.length, environment)));

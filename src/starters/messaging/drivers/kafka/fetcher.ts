@@ -9,7 +9,7 @@ const FINDING = "Finding Kafka's leaders";
 const PARTITION_BYTES = 2 ** 20;
 /** How long a broker holds an empty fetch: briefly, if a partition that was left out may want its turn. */
 const LONG_WAIT = 500;
-const SHORT_WAIT = 50;
+const SHORT_WAIT = 25;
 const OFFSET_OUT_OF_RANGE = 1;
 
 type Reply = Awaited<ReturnType<ConsumerClient["fetch"]>>;

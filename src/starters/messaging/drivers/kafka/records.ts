@@ -1,3 +1,4 @@
+import { isUtf8 } from "node:buffer";
 import type { Received } from "../../dispatcher.ts";
 import { parseJson } from "../../json.ts";
 import { refusedMessage } from "../../outgoing.ts";
@@ -20,8 +21,6 @@ export interface KafkaRecord extends Payload {
   readonly timestamp: number;
 }
 
-const UTF8 = new TextDecoder("utf-8", { fatal: true });
-
 export function toPayload({ json, group, key = group, headers = {} }: OutgoingMessage, format: Format): Payload {
   return {
     key: key === undefined ? null : Buffer.from(format.key === "json" ? JSON.stringify(key) : key),
@@ -37,12 +36,13 @@ export function toHeaders(headers: Readonly<Record<string, string | number>>): P
 
 export function toReceived(queue: string, record: KafkaRecord, attempts: number, format: Format): Received {
   const { topic, partition, offset, timestamp, key, value } = record;
-  const headers = Object.fromEntries(record.headers.map(([name, bytes]) => [String(name), String(bytes ?? "")]));
+  const texts = record.headers.map(([name, bytes]) => [name.toString(), bytes?.toString() ?? ""]);
+  const headers = texts.length > 0 ? Object.fromEntries(texts) : {};
   return {
     id: `${topic}-${partition}@${offset}`,
     attempts,
     timestamp: new Date(timestamp),
-    extras: { key: key ? keyOf(String(key), format) : undefined, headers, partition, offset },
+    extras: { key: key ? keyOf(key.toString(), format) : undefined, headers, partition, offset },
     parse: () => (value ? bodyOf(queue, value, format) : null),
   };
 }
@@ -52,12 +52,8 @@ function keyOf(text: string, format: Format): string {
 }
 
 function bodyOf(queue: string, value: Buffer, format: Format): unknown {
-  let text: string;
-  try {
-    text = UTF8.decode(value);
-  } catch {
-    throw refusedMessage(queue, "is not UTF-8", "Have its producer send JSON or text.");
-  }
+  if (!isUtf8(value)) throw refusedMessage(queue, "is not UTF-8", "Have its producer send JSON or text.");
+  const text = value.toString();
   if (format.value === "json") return parseJson(queue, text);
   // Many services write their JSON by hand and send it as a string.
   return /^\s*[{[]/.test(text) ? parsedOr(text) : text;
