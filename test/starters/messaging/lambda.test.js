@@ -1,4 +1,7 @@
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { application } from "edgeboot";
+import { lambda as toLambda } from "edgeboot/lambda";
+import { consumer, messaging } from "edgeboot/messaging";
+import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
 import { startLambda } from "../../support/lambda.js";
 import { build, fixture } from "../../support/project.js";
 import { sqsEvent, startSqs } from "./sqs.js";
@@ -50,6 +53,18 @@ describe("with FIFO queues", () => {
     expect(idsOf(await handled(lambda, "orders", "f"))).toEqual(["f0"]);
   });
 
+  test("a FIFO failure holds back only its own group", async () => {
+    const batch = batchOf("orders.fifo", '{"id":"g0","failures":1}', '{"id":"g1"}', '{"id":"g2"}', '{"id":"g3"}');
+    for (const [index, group] of [..."abac"].entries()) batch.Records[index].attributes = { MessageGroupId: group };
+    expect(failuresOf(await lambda.invoke(batch))).toEqual(["m0", "m2"]);
+    expect(idsOf(await handled(lambda, "orders", "g"))).toEqual(["g1", "g3"]);
+  });
+
+  test("a key is the group", async () => {
+    await send(lambda, "orders", [{ id: "a" }], { key: "bob" });
+    expect(await sqs.drain("orders.fifo")).toMatchObject([{ Attributes: { MessageGroupId: "bob" } }]);
+  });
+
   test("a batch from a queue with no consumer fails whole", async () => {
     await expect(lambda.invoke(batchOf("old-orders", "{}"))).rejects.toThrow("No bean handles");
   });
@@ -79,4 +94,23 @@ test("for a trigger that reads no list of failures, a failure fails the batch", 
     code: "EB_SQS_FAILED",
     message: expect.stringContaining('GetQueueUrl on the SQS queue "notes" failed: 400'),
   });
+});
+
+test.for([
+  ["stops before the timeout", { seconds: 4 }, ["m7", "m8", "m9"], 28],
+  ["handles them side by side if it may", { seconds: 4, concurrency: 5 }, [], 8],
+  ["reports the one in hand if that hangs", { seconds: 1, hangs: 8 }, ["m8", "m9"], 29],
+])("with ten slow messages, a function of 30 s %s", async ([, { seconds, concurrency, hangs }, failures, took]) => {
+  const handle = ({ body }) => new Promise((resolve) => body !== hangs && setTimeout(resolve, seconds * 1000));
+  const beans = [consumer("slow", { queue: "orders", concurrency, handle })];
+  const handler = toLambda(application({ name: "shop", beans, starters: [messaging] }));
+  // So that all is loaded before the clock stops.
+  await handler(batchOf("orders", "not JSON"));
+  vi.useFakeTimers({ now: 0, toFake: ["Date", "setTimeout", "clearTimeout"] });
+  onTestFinished(() => vi.useRealTimers());
+  const context = { getRemainingTimeInMillis: () => 30_000 - Date.now() };
+  const ended = handler(batchOf("orders", ..."0123456789"), context).then((result) => [failuresOf(result), Date.now()]);
+  await vi.waitUntil(() => vi.getTimerCount() > 0, { interval: 0 });
+  await vi.advanceTimersByTimeAsync(60_000);
+  expect(await ended).toEqual([failures, took * 1000]);
 });

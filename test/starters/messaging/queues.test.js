@@ -56,6 +56,10 @@ test("a stage's own queue, every content type, and a queue with no consumer", as
     bindings: { BOOT_MESSAGING_QUEUES_ORDERS_NAME: "orders-staging", BOOT_MESSAGING_QUEUES_ORDERS_BINDING: "OUTBOX" },
   });
   await send(app, "orders", [{ id: "own" }]);
+  expect(await send(app, "orders", [{ id: "tomorrow" }], { delay: 24 * 3_600_000 })).toEqual({});
+  for (const options of [{ delay: 24 * 3_600_000 + 1 }, { headers: { trace: "a" } }]) {
+    expect((await send(app, "orders", [{ id: "refused" }], options)).code).toBe("EB_MESSAGE_INVALID");
+  }
   await app.produce("orders-staging", { id: "json" }, "json");
   await app.produce("orders-staging", { id: "v8" }, "v8");
   await app.produce("orders-staging", '{"id":"bytes"}', "bytes");
@@ -70,8 +74,10 @@ test("a stage's own queue, every content type, and a queue with no consumer", as
 
 test("edgeboot check finds the producers and consumers that the Wrangler config lacks", async () => {
   const cwd = folderWith({ "wrangler.toml": 'name = "shop"' });
-  const { code, output } = await edgeboot(["check", "--root", fixture("starters-messaging")], { cwd });
+  const staging = "--boot.messaging.queues.orders.name=orders_staging";
+  const { code, output } = await edgeboot(["check", "--root", fixture("starters-messaging"), "--", staging], { cwd });
   expect(code).toBe(1);
-  expect(output).toMatch(/\[\[queues.producers\]\]\s+binding = "ORDERS"\s+queue = "orders"/);
+  expect(output).toMatch(/\[\[queues.producers\]\]\s+binding = "ORDERS"\s+queue = "orders_staging"/);
+  expect(output).toMatch(/\[\[queues.consumers\]\]\s+queue = "orders_staging"/);
   expect(output).toMatch(/\[\[queues.consumers\]\]\s+queue = "notes"/);
 });

@@ -1,5 +1,6 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
+import { json } from "node:stream/consumers";
 import { application, bean, Invocation, provider } from "edgeboot";
 import { AwsCredentials, Consumers, consumer, MessageTransport, messaging, sender } from "edgeboot/messaging";
 import { testApplication } from "edgeboot/testing";
@@ -58,6 +59,19 @@ describe("in memory", () => {
     expect(lines).toEqual([expect.stringContaining("not durable"), expect.stringMatching(/lost.*: 1$/)]);
   });
 
+  test("it carries keys and headers, and handles as many side by side as a consumer allows", async () => {
+    const finish = Promise.withResolvers();
+    const handle = vi.fn(() => finish.promise);
+    const app = await open([consumer("fulfil", { queue: "orders", concurrency: 2, handle })]);
+    await (await app.get(orders)).sendAll([1, 2, 3], { key: String, headers: { trace: "a" } });
+    await vi.waitUntil(() => handle.mock.calls.length >= 2);
+    await sleep(20);
+    expect(handle.mock.calls.flat()).toMatchObject(["1", "2"].map((key) => ({ key, headers: { trace: "a" } })));
+    finish.resolve();
+    await app.close();
+    expect(handle).toHaveBeenCalledTimes(3);
+  });
+
   test("a full queue refuses instead of dropping", async () => {
     const send = await (await open([], { properties: { "boot.messaging.memory.capacity": 2 } })).get(orders);
     await send.sendAll([1, 2]);
@@ -102,20 +116,46 @@ describe("polling SQS", () => {
     await app.close();
   });
 
+  test("a bad FIFO message holds back only its own group, and headers arrive", async () => {
+    await using sqs = await startSqs(["orders.fifo"]);
+    const seen = [];
+    const handle = ({ body, headers }) =>
+      body === "a1" ? Promise.reject(new Error("No")) : seen.push([body, headers]);
+    const producer = await open([], polling(sqs));
+    await (await producer.get(orders)).sendAll(["a1", "a2", "b1"], { key: (body) => body[0], headers: { trace: "é" } });
+    const app = await open([consume(handle)], polling(sqs));
+    await expect.poll(() => sqs.size("orders.fifo"), PATIENCE).toBe(2);
+    expect(seen).toEqual([["b1", { trace: "é" }]]);
+    await app.close();
+  });
+
+  test("a URL that does not exist, or no credentials, fail the start", async () => {
+    await using sqs = await startSqs([]);
+    const options = polling(sqs, { "boot.messaging.queues.orders.url": `${sqs.endpoint}/000000000000/gone` });
+    const beans = [consume(() => {})];
+    await expect(open(beans, options)).rejects.toMatchObject({ code: "EB_SQS_FAILED" });
+    const env = { ...sqs.env, AWS_ACCESS_KEY_ID: "" };
+    await expect(open(beans, { ...options, env })).rejects.toMatchObject({ code: "EB_SQS_UNCONFIGURED" });
+  });
+
   test("a queue that does not exist fails the start", async () => {
     await using sqs = await startSqs([]);
     await expect(open([consume(() => {})], polling(sqs))).rejects.toMatchObject({ code: "EB_SQS_FAILED" });
   });
 });
 
-test("a URL chooses SQS; requests carry the user's credentials, are retried, and a failed entry rejects", async () => {
+test("a URL chooses SQS; requests carry the user's credentials, and they and their entries are retried", async () => {
   const replies = [
     [503, {}],
-    [200, { Failed: [{ Id: "m0", Code: "InternalError" }] }],
+    [200, { Failed: [{ Id: "m1", Code: "InternalError", SenderFault: false }] }],
+    [200, {}],
+    [200, { Failed: [{ Id: "m0", Code: "InvalidMessageContents", SenderFault: true }] }],
+    ...Array(3).fill([200, { Failed: [{ Id: "m0", Code: "InternalError", SenderFault: false }] }]),
   ];
   const requests = [];
-  const server = createServer(({ headers }, response) => {
-    const [status, body] = replies[requests.push(headers) - 1];
+  const server = createServer(async (request, response) => {
+    const { Entries } = await json(request);
+    const [status, body] = replies[requests.push({ ...request.headers, Entries }) - 1];
     response.writeHead(status, { Connection: "close" }).end(JSON.stringify(body));
   }).listen(0, "127.0.0.1");
   onTestFinished(() => server.close());
@@ -127,8 +167,12 @@ test("a URL chooses SQS; requests carry the user's credentials, are retried, and
       BOOT_MESSAGING_QUEUES_ORDERS_URL: `http://127.0.0.1:${server.address().port}/1/orders-prod`,
     },
   });
-  await expect((await app.get(orders)).send({})).rejects.toThrow("InternalError");
-  expect(requests).toHaveLength(2);
+  const { send, sendAll } = await app.get(orders);
+  await sendAll([1, 2]);
+  expect(requests[2].Entries).toEqual([{ Id: "m1", MessageBody: "2" }]);
+  await expect(send({})).rejects.toThrow("InvalidMessageContents");
+  await expect(send({})).rejects.toThrow("InternalError");
+  expect(requests).toHaveLength(replies.length);
   expect(requests[1]).toMatchObject({
     authorization: expect.stringMatching(/^AWS4-HMAC-SHA256 Credential=ROLE\/\d{8}\/eu-west-1\/sqs\//),
     "x-amz-security-token": "session",
@@ -148,4 +192,21 @@ test("senders and consumers need the starter, and a queue's name", async () => {
   for (const user of [sender("a/b"), consumer("nameless", { handle() {} })]) {
     expect((await failureOf({ beans: [user], starters: [messaging] })).code).toBe("EB_QUEUE_INVALID");
   }
+});
+
+test.for([{ batchSize: 0 }, { concurrency: 1.5 }, { concurrency: "2" }])(
+  "a consumer with %j fails the start",
+  async (options) => {
+    const beans = [consumer("fulfil", { queue: "orders", ...options, handle() {} })];
+    expect((await failureOf({ beans, starters: [messaging] })).code).toBe("EB_DEFINITION_INVALID");
+  },
+);
+
+test("on Workers a missing producer fails the start, with lines that name the stage's queue", async () => {
+  const options = { platform: "workers", properties: { "boot.messaging.queues.orders.name": "orders-staging" } };
+  await expect(open([], options)).rejects.toMatchObject({
+    code: "EB_BINDING_MISSING",
+    action: expect.stringContaining('binding = "ORDERS"\nqueue = "orders-staging"'),
+  });
+  await expect(open([], { ...options, env: { ORDERS: "text" } })).rejects.toThrow("is not a queue producer");
 });
