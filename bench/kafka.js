@@ -1,5 +1,5 @@
 // A consumer's messages a second, beside the bare client's on the same mock cluster. It needs kcat and librdkafka1.
-import { Consumer } from "@platformatic/kafka";
+import { Consumer, consumerFetchesChannel } from "@platformatic/kafka";
 import { application } from "../lib/adapters/process/root.js";
 import { consumer, messaging } from "../lib/src/starters/messaging/index.js";
 import { startKafka } from "../test/system/support/kafka.js";
@@ -46,16 +46,20 @@ export async function compareKafka({ messages = 200_000, rounds = 5 } = {}) {
   await kafka.produce(TOPIC, lines.join("\n"), "-K:", "-X", "linger.ms=100");
   let groups = 0;
 
-  /** From the first message to the last, so that joining the group does not count. */
+  /** From the first fetch to the last message, so that joining the group does not count. */
   async function measure(name) {
     const all = Promise.withResolvers();
     let [count, began] = [0, 0];
+    const onFetch = () => {
+      began ||= performance.now();
+    };
+    consumerFetchesChannel.start.subscribe(onFetch);
     const stop = await READERS[name](kafka.servers, `group-${++groups}`, () => {
-      if (++count === 1) began = performance.now();
-      if (count === messages) all.resolve(performance.now() - began);
+      if (++count === messages) all.resolve(performance.now() - began);
     });
     const milliseconds = await all.promise;
     await stop();
+    consumerFetchesChannel.start.unsubscribe(onFetch);
     return (messages / milliseconds) * 1000;
   }
 

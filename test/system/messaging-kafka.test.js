@@ -55,7 +55,7 @@ describe.concurrent("beside kcat", () => {
     const samples = await fc.sample(fc.string({ unit: "grapheme", minLength: 1 }), { numRuns: 200 });
     const keys = [...new Set(samples.map((key) => key.replace(/[\t\n]/g, "-")))];
     await using app = await open("ours");
-    await app.sendAll(keys, { key: (key) => key });
+    await app.sendAll(keys, { keyOf: (key) => key });
     await kafka.produce("theirs", keys.map((key) => `${key}\t1`).join("\n"), "-K", "\t");
     const placesIn = async (topic) => new Map((await kafka.read(topic)).map(({ key, partition }) => [key, partition]));
     const ours = await placesIn("ours");
@@ -182,6 +182,28 @@ describe.concurrent("beside kcat", () => {
     await app.sendAll([1, 2, 3, 4, 5, 6, 7, 8]);
     await vi.waitUntil(() => inHand.length === 8, PATIENCE);
     expect(Math.max(...inHand)).toBe(expected);
+  });
+
+  test("a group whose offset has expired goes on at the earliest that is left", async () => {
+    const handle = recording();
+    await kafka.produce("expiring", "0", "-p", "0");
+    {
+      await using _ = await open("expiring", { handle }, EARLIEST);
+      await vi.waitUntil(() => handle.seen.length === 1, PATIENCE);
+    }
+    // The mock keeps 5 MB of a partition.
+    await kafka.produce(
+      "expiring",
+      Array(80)
+        .fill(`"${"x".repeat(100_000)}"`)
+        .join("\n"),
+      "-p",
+      "0",
+    );
+    await using _ = await open("expiring", { handle }, EARLIEST);
+    await vi.waitUntil(() => handle.seen.at(-1).offset === 80, PATIENCE);
+    const [, earliest, ...rest] = handle.seen.map(({ offset }) => offset);
+    expect([earliest > 1, rest.length]).toEqual([true, 80 - earliest]);
   });
 
   test("a partition is followed to its new leader", async () => {

@@ -5,12 +5,12 @@ import type { OutgoingMessage } from "./transport.ts";
 export function toMessage<Body>(
   queue: string,
   body: Body,
-  { key, ...options }: SendAllOptions<Body> = {},
+  { keyOf, ...options }: SendAllOptions<Body> = {},
 ): OutgoingMessage {
   const message = { ...options, json: toJson(queue, body) };
   for (const header of Object.entries(options.headers ?? {}).flat()) checkText(queue, "header", header);
-  if (key === undefined) return message;
-  return { ...message, key: checkText(queue, "key", typeof key === "function" ? key(body) : key) };
+  if (!keyOf && options.key === undefined) return message;
+  return { ...message, key: checkText(queue, "key", keyOf ? keyOf(body) : options.key) };
 }
 
 /** A lone surrogate has no UTF-8, so two different keys would arrive as one. */

@@ -5,9 +5,9 @@ import { queueFrom, queueSource } from "./queues.ts";
 import { validate } from "./schema.ts";
 import { type BoundTransport, MessageTransport, type SendOptions } from "./transport.ts";
 
-export interface SendAllOptions<Body> extends Omit<SendOptions, "deduplicationId" | "key"> {
-  /** One key for all, or a function that gives each body's. */
-  readonly key?: string | { keyOf(body: Body): string }["keyOf"];
+export interface SendAllOptions<Body> extends Omit<SendOptions, "deduplicationId"> {
+  /** Gives each body a key of its own. */
+  keyOf?(body: Body): string;
 }
 
 /** Sends bodies as JSON to one queue. A call settles once the queue has them. */

@@ -63,7 +63,7 @@ describe("in memory", () => {
     const finish = Promise.withResolvers();
     const handle = vi.fn(() => finish.promise);
     const app = await open([consumer("fulfil", { queue: "orders", concurrency: 2, handle })]);
-    await (await app.get(orders)).sendAll([1, 2, 3], { key: String, headers: { trace: "a" } });
+    await (await app.get(orders)).sendAll([1, 2, 3], { keyOf: String, headers: { trace: "a" } });
     await vi.waitUntil(() => handle.mock.calls.length >= 2);
     await sleep(20);
     expect(handle.mock.calls.flat()).toMatchObject(["1", "2"].map((key) => ({ key, headers: { trace: "a" } })));
@@ -122,7 +122,10 @@ describe("polling SQS", () => {
     const handle = ({ body, headers }) =>
       body === "a1" ? Promise.reject(new Error("No")) : seen.push([body, headers]);
     const producer = await open([], polling(sqs));
-    await (await producer.get(orders)).sendAll(["a1", "a2", "b1"], { key: (body) => body[0], headers: { trace: "é" } });
+    await (await producer.get(orders)).sendAll(["a1", "a2", "b1"], {
+      keyOf: (body) => body[0],
+      headers: { trace: "é" },
+    });
     const app = await open([consume(handle)], polling(sqs));
     await expect.poll(() => sqs.size("orders.fifo"), PATIENCE).toBe(2);
     expect(seen).toEqual([["b1", { trace: "é" }]]);

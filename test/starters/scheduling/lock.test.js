@@ -1,5 +1,4 @@
 // On SQLite with a stopped clock. test/system/scheduling-lock.test.js has PostgreSQL, Redis and a killed process.
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { application, bean } from "edgeboot";
 import { scheduled } from "edgeboot/scheduling";
@@ -9,7 +8,6 @@ import { CamelCasePlugin } from "kysely";
 import { afterEach, expect, test, vi } from "vitest";
 import { captureConsole } from "../../support/app.js";
 import { folderWith } from "../../support/project.js";
-import { bundleOf } from "../serve.js";
 
 const FOUR = Date.parse("2027-01-03T04:00:00Z");
 afterEach(() => vi.useRealTimers());
@@ -69,9 +67,4 @@ test.for([
   await expect(
     testApplication(jobs, { packages, properties: { "boot.scheduling.lock.type": type } }),
   ).rejects.toMatchObject({ code });
-});
-
-test("a server with jobs and no SQL does not bundle Kysely", async () => {
-  const { sources } = JSON.parse(readFileSync(`${await bundleOf("starters-scheduling", "node")}.map`, "utf8"));
-  expect(sources.filter((source) => /node_modules\/(kysely|pg)\//.test(source))).toEqual([]);
 });

@@ -69,3 +69,8 @@ test.for([
   const args = ["check", "--target", target, "--root", fixture(FIXTURE), "--", `--weekly.cron=${cron}`];
   expect(await edgeboot(args, { cwd })).toMatchObject({ code: 1, output: expect.stringMatching(report) });
 });
+
+test("a server with jobs and no SQL does not bundle Kysely", async () => {
+  const { sources } = JSON.parse(readFileSync(`${await bundleOf(FIXTURE, "node")}.map`, "utf8"));
+  expect(sources.filter((source) => /node_modules\/(kysely|pg)\//.test(source))).toEqual([]);
+});
