@@ -49,7 +49,7 @@ export function serveHttp(sandbox: Sandbox, exchange: Exchange): MaybePromise<un
 export function serveEvent(sandbox: Sandbox, event: unknown, lambdaContext: LambdaContext): Promise<unknown> {
   const handle = (ready: ReadyContext): Promise<unknown> => {
     const invocation = new LambdaInvocation(sandbox, ready, event, lambdaContext);
-    return invocation.run(() => dispatch(ready.context, event)).finally(() => invocation.end());
+    return invocation.run(() => dispatch(ready.context, event, lambdaContext)).finally(() => invocation.end());
   };
   // Only a throw makes the platform retry.
   return sandbox.whenReady(handle, ({ error }: Unavailable) => Promise.reject(error));

@@ -5,6 +5,9 @@ import { web } from "../../src/web/dispatcher.ts";
 import { createFetchHandler, reactiveWeb } from "../../src/web/fetch-handler.ts";
 import { workersHints } from "./hints.ts";
 
+/** Kept, since even a module that is loaded takes a while to import, and each miss of a cache comes here. */
+let waitUntil: ((work: Promise<unknown>) => void) | undefined;
+
 export const workersHost: Host = {
   name: "workers",
   logFormat: "json",
@@ -16,7 +19,8 @@ export const workersHost: Host = {
   async keepAlive(work) {
     try {
       // Imported late, so that this module also loads outside workerd.
-      (await import("cloudflare:workers")).waitUntil(work);
+      waitUntil ??= (await import("cloudflare:workers")).waitUntil;
+      waitUntil(work);
     } catch {
       // Outside an invocation there is nothing to keep alive.
     }

@@ -1,6 +1,7 @@
 import { existsSync, mkdirSync, readdirSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { BuildOptions, OutputFile } from "esbuild";
+import { kafkaWasmInlined } from "../targets/kafka-bundling.ts";
 import { bundle, importsFrom, oneCopy, standIns, workerdBuiltIns } from "./bundler.ts";
 import type { CollectedFiles } from "./collect-files.ts";
 import { generateEntry } from "./generate.ts";
@@ -45,6 +46,7 @@ export async function createBundle(
     external: [...(target.esbuild.external ?? []), ...external],
     plugins: [
       oneCopy(project),
+      kafkaWasmInlined,
       // The code that imports one of these stands behind a condition that will not match.
       standIns(
         "not-installed",

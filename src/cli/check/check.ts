@@ -3,6 +3,7 @@ import { MessageSource } from "../../context/message-source.ts";
 import { BootError } from "../../diagnostics/boot-error.ts";
 import { type CollectedFiles, profilesIn } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
+import { checkBrokers } from "./brokers.ts";
 import { Findings } from "./findings.ts";
 import { checkGraph } from "./graph.ts";
 import { type Deployment, type Rehearsed, rehearse } from "./rehearsal.ts";
@@ -91,6 +92,7 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   await checkSettings(context, findings);
   checkSpelling(context, inspection, findings);
   checkSpringKeys(context, findings);
+  checkBrokers(context, findings);
 }
 
 function reportEarlyFailure(error: BootError, findings: Findings): void {

@@ -12,7 +12,6 @@ const COUNTERPARTS: Readonly<Record<string, string>> = {
   "server.tomcat.keep-alive-timeout": "server.timeout.idle",
   "boot.datasource.hikari.maximum-pool-size": "boot.datasource.pool-size",
   "boot.datasource.hikari.connection-timeout": "boot.datasource.connection-timeout",
-  "boot.data.redis.host": "boot.data.redis.url",
   "boot.cache.redis.time-to-live": "boot.cache.ttl",
   "logging.structured.format.console": "logging.format",
 };

@@ -3,7 +3,7 @@ import type { BeanDefinition } from "../../beans/definition.ts";
 import type { Context } from "../../context/context.ts";
 import { Resources } from "../../context/resources.ts";
 import { BootError, type Failure } from "../../diagnostics/boot-error.ts";
-import { setting } from "../../environment/binding/setting.ts";
+import { setting } from "../../environment/binding/settings.ts";
 import { findFiles, MIGRATIONS_FOLDER, type MigrationFile } from "../../starters/sql/migrations/files.ts";
 import { chooseMigrations } from "../../starters/sql/migrations/names.ts";
 import { readScript } from "../../starters/sql/migrations/script.ts";

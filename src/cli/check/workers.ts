@@ -1,6 +1,7 @@
 import { BootError } from "../../diagnostics/boot-error.ts";
 import type { Findings } from "./findings.ts";
 import type { Deployment, GraphFault, Rehearsed } from "./rehearsal.ts";
+import { producerBindings } from "./starter-needs.ts";
 import { readWranglerConfig } from "./wrangler-config.ts";
 import { bindingNeed, flagNeeds, triggerNeeds, unmet } from "./wrangler-needs.ts";
 
@@ -29,6 +30,7 @@ export function checkWorker(
   // Those that are bound have to be of the right kind.
   const bindings = [
     ...context.definitions().flatMap(({ missing }) => (missing?.facts?.binding ? missing : [])),
+    ...producerBindings(context),
     ...(inspection.application.environmentPostProcessors ?? []).flatMap(({ bindings = [] }) => bindings),
   ];
   const needs = [

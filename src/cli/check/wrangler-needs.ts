@@ -1,9 +1,9 @@
 import { stringify } from "smol-toml";
-import { EventHandler, type EventHandlerDefinition } from "../../application/platform-events.ts";
 import { findRequestScoped } from "../../beans/linker.ts";
 import type { Context } from "../../context/context.ts";
 import { bootError, type Failure } from "../../diagnostics/boot-error.ts";
 import { quote } from "../../diagnostics/text.ts";
+import { workerHandlers } from "./starter-needs.ts";
 import { MODULES_GLOB, type WranglerConfig } from "./wrangler-config.ts";
 
 /** Something that the Wrangler config has to hold. */
@@ -29,7 +29,7 @@ export function bindingNeed({ description, facts = {} }: Failure): WranglerNeed 
 
 export function triggerNeeds(context: Context): WranglerNeed[] {
   const handlersOf = (kind: string) =>
-    (context.definitions(EventHandler) as EventHandlerDefinition[])
+    workerHandlers(context)
       .filter(({ handles }) => handles === `workers:${kind}`)
       .map(({ name, trigger }) => ({ bean: quote(name), ...(trigger as { cron?: string; queue?: string }) }));
   const jobs = handlersOf("scheduled");
