@@ -1,4 +1,4 @@
-// npm run bench -- [--services 5,50,500] [--only workerd,lambda,http,variants,features,example] [--rounds 30] [--no-nest]
+// npm run bench -- [--services 5,50,500] [--only workerd,lambda,http,variants,features,example,kafka] [--rounds 30] [--no-nest]
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import autocannon from "autocannon";
@@ -6,6 +6,7 @@ import { probe } from "./apps.js";
 import { buildAll } from "./build.js";
 import { measureExample } from "./example.js";
 import { compareFeatures } from "./features.js";
+import { compareKafka } from "./kafka.js";
 import { measureLambda, startServer } from "./processes.js";
 import { interleave, printTable, quantile, ratio } from "./samples.js";
 import { comparePlain, compareVariants } from "./workers.js";
@@ -14,7 +15,7 @@ const { values: options } = parseArgs({
   allowNegative: true,
   options: {
     services: { type: "string", default: "50,5,500" },
-    only: { type: "string", default: "workerd,lambda,http,variants,features,example" },
+    only: { type: "string", default: "workerd,lambda,http,variants,features,example,kafka" },
     rounds: { type: "string", default: "30" },
     nest: { type: "boolean", default: true },
   },
@@ -81,3 +82,4 @@ for (const services of options.services.split(",").map(Number)) {
 if (sections.includes("variants")) await table("50 services on workerd", (row) => compareVariants({ rounds, row }));
 if (sections.includes("features")) await compareFeatures(rounds);
 if (sections.includes("example")) await measureExample(rounds);
+if (sections.includes("kafka")) await compareKafka();

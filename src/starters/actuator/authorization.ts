@@ -1,5 +1,6 @@
-import type { ApplicationContext, Logger } from "../../index.ts";
+import type { ApplicationContext } from "../../index.ts";
 import { type GuardedCall, ManagementGuard } from "./guard.ts";
+import type { ActuatorLog } from "./log.ts";
 
 export type Authorize = (call: GuardedCall) => Promise<boolean>;
 
@@ -7,7 +8,7 @@ export type Authorize = (call: GuardedCall) => Promise<boolean>;
 export function authorization(
   context: ApplicationContext,
   token: string | undefined,
-  log: Pick<Logger, "error">,
+  log: ActuatorLog,
 ): Authorize | undefined {
   const guards = context.definitions(ManagementGuard);
   if (!token && guards.length === 0) return undefined;
@@ -20,7 +21,7 @@ export function authorization(
         const guard = (await context.get(definition)) as ManagementGuard;
         if ((await guard(call)) === true) return true;
       } catch (error) {
-        log.error("A management guard failed, which admits nobody", { guard: definition.name, error });
+        await log.error("A management guard failed, which admits nobody", { guard: definition.name, error });
       }
     }
     return false;

@@ -7,6 +7,7 @@ import {
   Introspection,
   onWebApplication,
   Platform,
+  provider,
 } from "../../index.ts";
 import { Mappings } from "../../web/index.ts";
 import { Metrics } from "../metrics/index.ts";
@@ -16,7 +17,7 @@ import { managementSettings } from "./settings.ts";
 
 export const healthEndpoint = endpoint("health", {
   selector: "path",
-  inject: [healthChecks, Introspection],
+  inject: [healthChecks, provider(Introspection)],
   read: async (...call) => (await import("./endpoints/health.ts")).readHealth(...call),
 });
 

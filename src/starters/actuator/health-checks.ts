@@ -1,5 +1,6 @@
-import { type ApplicationContext, type Availability, BootError, type Logger } from "../../index.ts";
+import { type ApplicationContext, type Availability, BootError } from "../../index.ts";
 import { type Health, HealthIndicator } from "./health-indicator.ts";
+import type { ActuatorLog } from "./log.ts";
 import { entryOf, isChosen, type ManagementSettings, relaxed, type Visibility } from "./settings.ts";
 
 type HealthSettings = ManagementSettings["endpoint"]["health"];
@@ -30,7 +31,7 @@ export function createHealthChecks(
   context: ApplicationContext,
   availability: Availability,
   management: ManagementSettings,
-  log: Pick<Logger, "warn">,
+  log: ActuatorLog,
 ): HealthChecks {
   const settings = management.endpoint.health;
   const checks = new Map<string, Check>();
@@ -80,7 +81,7 @@ export function createHealthChecks(
         throw new TypeError('A check has to give a status, as in { status: "UP" }');
       return { status: health.status, details: health.details };
     } catch (error) {
-      log.warn("A health check failed", { indicator: name, error });
+      await log.warn("A health check failed", { indicator: name, error });
       return { status: "DOWN", details: { error: String(error) } };
     } finally {
       clearTimeout(timer);

@@ -42,11 +42,8 @@ function routesFor(basePath: string, served: readonly ExposedEndpoint[], calls: 
   // At the root, the index would take the application's home page.
   if (basePath) app.get(basePath, async (c) => (await calls()).index(c.req.raw));
   for (const target of served) {
-    app.all(target.path, async (c) => (await calls()).answer(target, c.req.raw));
-    if (!target.definition.selector) continue;
-    app.all(`${target.path}/:selector{.+}`, async (c) =>
-      (await calls()).answer(target, c.req.raw, c.req.param("selector")),
-    );
+    const paths = target.definition.selector ? [target.path, `${target.path}/:selector/*`] : [target.path];
+    for (const path of paths) app.all(path, async (c) => (await calls()).answer(target, c));
   }
   return app;
 }

@@ -1,4 +1,6 @@
+import type { Context } from "hono";
 import type { HTTPException } from "hono/http-exception";
+import { routePath } from "hono/route";
 import { type ApplicationContext, Introspection } from "../../index.ts";
 import { authorization } from "./authorization.ts";
 import type { Operation } from "./endpoint.ts";
@@ -12,7 +14,7 @@ const METHODS: Readonly<Record<Operation, string>> = { read: "GET", write: "POST
 /** What answers the management routes. */
 export interface ManagementCalls {
   index(request: Request): Promise<Response>;
-  answer(target: ExposedEndpoint, request: Request, selector?: string): Promise<Response>;
+  answer(target: ExposedEndpoint, c: Context): Promise<Response>;
 }
 
 export async function managementCalls(
@@ -20,7 +22,6 @@ export async function managementCalls(
   settings: ManagementSettings,
   served: readonly ExposedEndpoint[],
 ): Promise<ManagementCalls> {
-  const { mask } = await context.get(Introspection);
   const log = await context.get(actuatorLog);
   const authorize = authorization(context, settings.security.token, log);
 
@@ -40,15 +41,15 @@ export async function managementCalls(
       isAuthorized: async () => !open || admits(target, request),
     });
     if (result === undefined) return emptyReply(operation === "read" ? 404 : 204);
-    return result instanceof Response ? result : jsonReply(result, mask);
+    return result instanceof Response ? result : jsonReply(result, (await context.get(Introspection)).mask);
   }
 
-  async function answer(...args: Parameters<typeof call>): Promise<Response> {
+  async function answer(target: ExposedEndpoint, c: Context): Promise<Response> {
     try {
-      return sealed(await call(...args));
+      return sealed(await call(target, c.req.raw, selectorOf(c)));
     } catch (error) {
       if ((error as HTTPException | undefined)?.getResponse) return sealed((error as HTTPException).getResponse());
-      log.error("An endpoint failed", { endpoint: args[0].definition.id, error });
+      await log.error("An endpoint failed", { endpoint: target.definition.id, error });
       return sealed(emptyReply(500));
     }
   }
@@ -69,4 +70,16 @@ export async function managementCalls(
   }
 
   return { index, answer };
+}
+
+/** All of the path from the route's `:selector` on, decoded. */
+function selectorOf(c: Context): string | undefined {
+  const depth = routePath(c).split("/").indexOf(":selector");
+  if (depth < 0) return undefined;
+  const selector = c.req.path.split("/").slice(depth).join("/");
+  try {
+    return decodeURIComponent(selector);
+  } catch {
+    return selector;
+  }
 }

@@ -1,4 +1,4 @@
-import type { Introspection } from "../../../index.ts";
+import type { Introspection, Provider } from "../../../index.ts";
 import type { EndpointCall } from "../endpoint.ts";
 import type { HealthChecks } from "../health-checks.ts";
 import type { Health } from "../health-indicator.ts";
@@ -9,7 +9,7 @@ import { entryOf, isVisible, relaxed } from "../settings.ts";
 export async function readHealth(
   { selector, isAuthorized }: EndpointCall,
   { all, groups, run }: HealthChecks,
-  { mask }: Introspection,
+  inside: Provider<Introspection>,
 ): Promise<Response | undefined> {
   const path = selector?.split("/").filter(Boolean) ?? [];
   const named = groups.get(path[0] ?? "");
@@ -19,12 +19,13 @@ export async function readHealth(
   if (tooDeep || (component && !(showComponents && group.members.includes(component)))) return undefined;
 
   const showDetails = showComponents && (await isVisible(group.showDetails, isAuthorized));
+  const mask = showDetails ? (await inside.get()).mask : undefined;
   const shown = async (name: string): Promise<Health> => {
     const health = await run(name);
     return showDetails ? health : { status: health.status };
   };
   const reply = (health: { readonly status: string; readonly [more: string]: unknown }): Response =>
-    jsonReply(health, showDetails ? mask : undefined, entryOf(group.httpMapping, health.status) ?? 200);
+    jsonReply(health, mask, entryOf(group.httpMapping, health.status) ?? 200);
   if (component) return reply({ ...(await shown(component)) });
 
   const results = await Promise.all(group.members.map(async (name) => [name, await shown(name)] as const));
