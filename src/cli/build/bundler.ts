@@ -28,14 +28,7 @@ export async function bundle(
       // No runtime has standard decorators yet, and lowering keeps a class's name through minifying.
       supported: { decorators: false },
       ...options,
-      conditions: [
-        "edgeboot-bundle",
-        `edgeboot-${target.name}`,
-        "module",
-        ...(target.conditions?.(project.root) ?? []),
-        ...(options.conditions ?? []),
-      ],
-      loader: { ".html": "text", ".sql": "text", ".bin": "binary", ...options.loader },
+      conditions: ["edgeboot-bundle", `edgeboot-${target.name}`, ...(options.conditions ?? [])],
       write: false,
     });
   } catch (error) {
@@ -78,19 +71,31 @@ export function oneCopy(project: Project, asFile?: (path: string) => string | un
   };
 }
 
-/** Replaces the modules that `matches` with CommonJS `contents`, from which any name can be imported. */
-export function standIns(
-  name: string,
-  matches: (specifier: string) => boolean,
-  contents: (specifier: string) => string,
-): Plugin {
+/** Replaces the `packages` with CommonJS `contents`, from which any name can be imported. */
+export function standIns(name: string, packages: readonly string[], contents: (specifier: string) => string): Plugin {
   return {
     name,
     setup(build) {
-      build.onResolve({ filter: /^[^./]/ }, ({ path, pluginData }) =>
-        pluginData !== NESTED && matches(path) ? { path, namespace: name } : undefined,
+      if (packages.length === 0) return;
+      build.onResolve({ filter: patternFor(packages) }, ({ path, pluginData }) =>
+        pluginData === NESTED ? undefined : { path, namespace: name },
       );
       build.onLoad({ filter: /./, namespace: name }, ({ path }) => ({ contents: contents(path) }));
+    },
+  };
+}
+
+/** As Wrangler's `alias`: a whole import is replaced by a package, or by a path from the project's root. */
+export function aliases(project: Project, alias: Readonly<Record<string, string>>): Plugin {
+  return {
+    name: "aliases",
+    setup(build) {
+      for (const [name, replacement] of Object.entries(alias)) {
+        build.onResolve({ filter: new RegExp(`^${literally(name)}$`) }, ({ kind, pluginData }) => {
+          if (pluginData === NESTED) return undefined;
+          return build.resolve(replacement, { kind, resolveDir: project.root, pluginData: NESTED });
+        });
+      }
     },
   };
 }
@@ -110,7 +115,16 @@ export const workerdBuiltIns: Plugin = {
   },
 };
 
-/** Whether `specifier` imports one of `packages`, or a path inside it. */
+/** Whether `specifier` imports one of `packages`, or a path inside it. A name may hold a `*`. */
 export function importsFrom(packages: readonly string[], specifier: string): boolean {
-  return packages.some((name) => specifier === name || specifier.startsWith(`${name}/`));
+  return packages.length > 0 && patternFor(packages).test(specifier);
+}
+
+function patternFor(packages: readonly string[]): RegExp {
+  return new RegExp(`^(${packages.map((name) => name.split("*").map(literally).join(".*")).join("|")})(/|$)`);
+}
+
+/** As a regular expression that both JavaScript and esbuild read. */
+export function literally(text: string): string {
+  return text.replace(/[$()*+.?[\\\]^{|}]/g, "\\$&");
 }

@@ -1,39 +1,65 @@
-import { type CheckOptions, type CheckResult, check } from "../check/check.ts";
-import { checkWorker } from "../check/workers.ts";
-import { findWranglerFile, readWranglerEnvironments } from "../check/wrangler-config.ts";
+import process from "node:process";
+import { messageOf } from "../../diagnostics/boot-error.ts";
+import { printable } from "../../diagnostics/text.ts";
+import { type CheckOptions, type CheckResult, check, checkAgainstWrangler } from "../check/check.ts";
 import type { Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
 import { collectFiles } from "./collect-files.ts";
-import { inspect } from "./inspect.ts";
-import { type BuildPlans, planDeployments } from "./plans/deployments.ts";
+import { type InspectOptions, inspect } from "./inspect.ts";
+import type { PlacedPackage } from "./packages/layout.ts";
+import type { BuildPlans } from "./plans/deployments.ts";
 import { withStaticFiles } from "./static-files.ts";
 import { type Bundle, createBundle } from "./write-bundle.ts";
 
-export interface CompileOptions extends CheckOptions {
+export interface CompileOptions extends CheckOptions, InspectOptions {
   readonly include: readonly string[];
   readonly external: readonly string[];
   readonly outDir: string;
 }
 
 export interface Compilation extends CheckResult {
-  readonly plans: BuildPlans;
+  /** Absent in development, where the time to plan would be spent on one start. */
+  readonly plans?: BuildPlans;
   readonly bundle: Bundle;
+  /** Those to copy beside the bundle. */
+  readonly packages: readonly PlacedPackage[];
 }
 
 /** All of a build but the writing, which is also all of a check. */
 export async function compile(project: Project, target: Target, options: CompileOptions): Promise<Compilation> {
-  const inspection = withStaticFiles(await inspect(project, target, options.external));
+  // Work that a module began as it loaded may fail at any time, as a worker thread does that finds no script.
+  const strayErrors: unknown[] = [];
+  const note = (error: unknown): void => void strayErrors.push(error);
+  process.on("uncaughtException", note);
+  try {
+    const compilation = await compileAndCheck(project, target, options);
+    for (const error of strayErrors) {
+      compilation.findings.warn(`Work that a module began as it loaded has failed: ${printable(messageOf(error))}`);
+    }
+    return compilation;
+  } finally {
+    process.off("uncaughtException", note);
+  }
+}
+
+async function compileAndCheck(project: Project, target: Target, options: CompileOptions): Promise<Compilation> {
+  const inspection = withStaticFiles(await inspect(project, target, options.external, options));
   const files = await collectFiles(inspection, options.include);
   const checked = await check(inspection, files, options);
-  const { deployment, rehearsed, findings } = checked;
+  const { rehearsed, findings } = checked;
 
-  // Wrangler does not tell its build command which environment it is deploying, so the output has to suit them all.
-  const wranglerFile = target.name === "workers" ? findWranglerFile(project.root) : undefined;
-  const environments = wranglerFile ? readWranglerEnvironments(wranglerFile) : [];
-  const plans = await planDeployments(inspection, files, environments, rehearsed?.context.environment.activeProfiles);
-  const inModules = environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
-  const bundle = await createBundle(inspection, files, { ...options, plans, inModules });
+  const environments = inspection.wrangler?.all ?? [];
+  const profiles = rehearsed?.context.environment.activeProfiles;
+  const plans = options.isDevelopment
+    ? undefined
+    : await (await import("./plans/deployments.ts")).planDeployments(inspection, files, environments, profiles);
+  const inModules = !!plans && environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
+  const bundle = await createBundle(inspection, files, { outDir: options.outDir, plans, inModules });
 
-  if (target.name === "workers" && rehearsed) checkWorker(deployment, rehearsed, bundle.nodeModules, findings);
-  return { ...checked, plans, bundle };
+  if (target.name === "workers") {
+    await checkAgainstWrangler(checked, bundle.nodeModules, options);
+    return { ...checked, plans, bundle, packages: [] };
+  }
+  const { checkPackages } = await import("./packages/external-packages.ts");
+  return { ...checked, plans, bundle, packages: checkPackages(inspection, bundle, findings) };
 }

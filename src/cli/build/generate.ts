@@ -1,3 +1,4 @@
+import { displayPath } from "../project.ts";
 import { buildInfo } from "./build-info.ts";
 import type { CollectedFiles } from "./collect-files.ts";
 import type { Inspection } from "./inspect.ts";
@@ -56,6 +57,13 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles, pla
     `const app = declared.with(${options})${withInfo}${plans ? `.with({ plans: ${generatePlans(plans)} })` : ""};`,
     target.entry,
   ].join("\n");
+}
+
+/** `wrangler types` takes the types of Durable Objects and entry points from the module that `main` names. */
+export function generateDeclarations({ project, exportedClasses }: Inspection, outDir: string): string {
+  const path = displayPath(project.app, outDir).replace(/\.(m?)[jt]sx?$/, ".$1js");
+  const appModule = JSON.stringify(path.startsWith(".") ? path : `./${path}`);
+  return `export { ${exportedClasses.join(", ")} } from ${appModule};\n`;
 }
 
 /** As JSON text, which an engine reads faster than code. Plans differ in few parts, so each part is written once. */

@@ -4,17 +4,32 @@ import type { Configuration } from "../../autoconfigure/configuration.ts";
 import { declaredBy } from "../../autoconfigure/declared.ts";
 import type { BeanDefinition } from "../../beans/definition.ts";
 import { DECORATED } from "../../beans/keys.ts";
-import { bootError } from "../../diagnostics/boot-error.ts";
+import { BootError, bootError } from "../../diagnostics/boot-error.ts";
+import { readWranglerSetup, type WranglerOptions, type WranglerSetup } from "../check/wrangler-setup.ts";
 import { displayPath, type Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
-import { evaluate } from "./evaluate.ts";
+import { evaluate } from "./loading/evaluate.ts";
 import { findContributions, optionFor } from "./manifests.ts";
 import { findScanModules, findScanSources, pickScanned, type Reference } from "./scan.ts";
+import { type BundleSettings, readBundleSettings } from "./settings.ts";
 
-/** An application, with everything that Spring would find on the class path. */
-export interface Inspection {
+export interface InspectOptions extends WranglerOptions {
+  /** Whether it is for a development server on this machine. */
+  readonly isDevelopment?: boolean;
+}
+
+/** What is known of a project before any of its code has run. */
+export interface Subject {
   readonly project: Project;
   readonly target: Target;
+  /** Only for Workers. */
+  readonly wrangler: WranglerSetup | undefined;
+  readonly settings: BundleSettings;
+  readonly isDevelopment: boolean;
+}
+
+/** An application, with everything that Spring would find on the class path. */
+export interface Inspection extends Subject {
   /** With the additions and the package answers in place. */
   readonly application: ApplicationOptions;
   /** The exports to append to each list of the application's options. */
@@ -26,26 +41,24 @@ export interface Inspection {
   readonly exportedClasses: readonly string[];
   readonly scanSources: readonly string[];
   readonly globalScopeCalls: ReadonlySet<string>;
-  /** The values of this process's variables that its modules read as they loaded. */
+  /** The values of the variables that its modules read as they loaded. */
   readonly valuesRead: ReadonlySet<string>;
+  /** The code of its modules and its packages, unminified. */
+  readonly code: string;
   /** The names that conditions of one kind ask about. */
   asked(kind: "package" | "resource" | "binding"): string[];
 }
 
-export async function inspect(project: Project, target: Target, external: readonly string[] = []): Promise<Inspection> {
+export async function inspect(
+  project: Project,
+  target: Target,
+  external: readonly string[] = [],
+  options: InspectOptions = {},
+): Promise<Inspection> {
+  const subject = subjectOf(project, target, external, options);
   const contributions = findContributions(project);
-  let paths = [...new Set([project.app, ...contributions.map(({ module }) => module)])];
-  let evaluation = await evaluate(project, target, paths, external);
-  const exportsOf = (path: string) => evaluation.modules[paths.indexOf(path)] ?? {};
-
-  // What to scan is only known from the application, so a scan takes a second pass.
-  const { scan } = applicationOf(project, exportsOf(project.app)).options;
-  const scanSources = scan ? await findScanSources(project, scan === true ? {} : scan) : [];
-  const scanModules = scan ? await findScanModules(project, scanSources) : [];
-  if (scanModules.some((path) => !paths.includes(path))) {
-    paths = [...new Set([...paths, ...scanModules])];
-    evaluation = await evaluate(project, target, paths, external);
-  }
+  const listed = [...new Set([project.app, ...contributions.map(({ module }) => module)])];
+  const { evaluation, exportsOf, scanSources, scanModules } = await loadWithScan(subject, listed);
 
   let app = applicationOf(project, exportsOf(project.app));
   const additions = new Map<string, Reference[]>();
@@ -56,7 +69,7 @@ export async function inspect(project: Project, target: Target, external: readon
     additions.set(option, [...(additions.get(option) ?? []), contribution]);
     app = app.with({ [option]: [value] });
   }
-  if (scan) {
+  if (app.options.scan) {
     const scanned = pickScanned(
       scanModules.map((path) => [path, exportsOf(path)]),
       app.options,
@@ -86,8 +99,7 @@ export async function inspect(project: Project, target: Target, external: readon
     typeof value === "function" && value.prototype && !Object.hasOwn(value, DECORATED) ? name : [],
   );
   return {
-    project,
-    target,
+    ...subject,
     application: app.with({ packages }).options,
     additions,
     packages,
@@ -96,7 +108,49 @@ export async function inspect(project: Project, target: Target, external: readon
     scanSources,
     globalScopeCalls: evaluation.globalScopeCalls,
     valuesRead: evaluation.valuesRead,
+    code: evaluation.code,
     asked,
+  };
+}
+
+/** By application: what its last scan found, in a process that builds again and again. */
+const lastScans = new Map<string, readonly string[]>();
+
+/** What to scan is only known from the application, so a scan takes a second pass unless it finds what it did before. */
+async function loadWithScan(subject: Subject, listed: readonly string[]) {
+  const { project } = subject;
+  const load = async (scanned: readonly string[]) => {
+    const paths = [...new Set([...listed, ...scanned])];
+    const evaluation = await evaluate(subject, paths);
+    return { paths, evaluation, exportsOf: (path: string) => evaluation.modules[paths.indexOf(path)] ?? {} };
+  };
+  const guess = lastScans.get(project.app);
+  const first = await (guess ? load(guess).catch(() => load([])) : load([]));
+
+  const { scan } = applicationOf(project, first.exportsOf(project.app)).options;
+  const scanSources = scan ? await findScanSources(project, scan === true ? {} : scan) : [];
+  const scanModules = scan ? await findScanModules(project, scanSources) : [];
+  lastScans.set(project.app, scanModules);
+  const isComplete = first.paths.join() === [...new Set([...listed, ...scanModules])].join();
+  return { ...(isComplete ? first : await load(scanModules)), scanSources, scanModules };
+}
+
+function subjectOf(project: Project, target: Target, external: readonly string[], options: InspectOptions): Subject {
+  const isWorker = target.name === "workers";
+  let wrangler: WranglerSetup | undefined;
+  try {
+    wrangler = readWranglerSetup(project, isWorker ? options : {});
+  } catch (error) {
+    // Another target takes only the rules from there.
+    if (isWorker || !(error instanceof BootError)) throw error;
+  }
+  const settings = readBundleSettings(project, target, wrangler, external);
+  return {
+    project,
+    target,
+    settings,
+    wrangler: isWorker ? wrangler : undefined,
+    isDevelopment: !!options.isDevelopment,
   };
 }
 

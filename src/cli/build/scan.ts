@@ -1,4 +1,4 @@
-import { realpathSync } from "node:fs";
+import { readFileSync, realpathSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { build } from "esbuild";
 import { glob } from "tinyglobby";
@@ -8,6 +8,7 @@ import { type ImportSelector, isConfiguration, type Source } from "../../autocon
 import { declaredBy } from "../../autoconfigure/declared.ts";
 import { isDefinition } from "../../beans/definition.ts";
 import { undecorate } from "../../beans/keys.ts";
+import { digest } from "../../support/digest.ts";
 import { type Project, readJson, readText } from "../project.ts";
 import { NESTED } from "./bundler.ts";
 import type { PackageJson } from "./manifests.ts";
@@ -31,6 +32,8 @@ interface ModuleFacts {
   readonly usesEdgeboot: boolean;
   /** The project's own modules that it imports. */
   readonly imports: readonly string[];
+  /** Whether all of its imports were found. */
+  readonly isSettled?: boolean;
 }
 
 /** The source files that a scan looks at. */
@@ -52,8 +55,9 @@ export async function findScanSources(
 /** Those of the `candidates` that may export definitions, found without running any. */
 export async function findScanModules(project: Project, candidates: readonly string[]): Promise<string[]> {
   const facts = new Map<string, ModuleFacts>();
+  const layout = digest(candidates.join());
   for (let unread = [...new Set([project.app, ...candidates])]; unread.length; ) {
-    const read = await Promise.all(unread.map(async (path) => [path, await readModule(path, project)] as const));
+    const read = await Promise.all(unread.map(async (path) => [path, await factsOf(path, project, layout)] as const));
     for (const [path, module] of read) facts.set(path, module);
     unread = [...new Set(read.flatMap(([, { imports }]) => imports))].filter((path) => !facts.has(path));
   }
@@ -71,9 +75,21 @@ export async function findScanModules(project: Project, candidates: readonly str
   });
 }
 
+const knownModules = new Map<string, { readonly text: string; readonly facts: ModuleFacts }>();
+
+/** Reads a module again only if it, or the set of files that its imports could mean, has changed. */
+async function factsOf(path: string, project: Project, layout: string): Promise<ModuleFacts> {
+  const text = `${layout}\n${readFileSync(path, "latin1")}`;
+  const known = knownModules.get(path);
+  const facts = known?.text === text && known.facts.isSettled ? known.facts : await readModule(path, project);
+  knownModules.set(path, { text, facts });
+  return facts;
+}
+
 async function readModule(path: string, project: Project): Promise<ModuleFacts> {
   const imports: string[] = [];
   let usesEdgeboot = false;
+  let isSettled = true;
   try {
     const { metafile } = await build({
       entryPoints: [path],
@@ -90,6 +106,7 @@ async function readModule(path: string, project: Project): Promise<ModuleFacts> 
             build.onResolve({ filter: /./ }, async ({ path: specifier, kind, resolveDir, pluginData }) => {
               if (kind === "entry-point" || pluginData === NESTED) return undefined;
               const { path: resolved } = await build.resolve(specifier, { kind, resolveDir, pluginData: NESTED });
+              if (!resolved && !/^\w+:/.test(specifier)) isSettled = false;
               if (isEdgebootPackage(specifier, resolveDir)) usesEdgeboot = true;
               else if (SOURCE.test(resolved) && !resolved.includes("node_modules")) imports.push(resolved);
               return { external: true };
@@ -98,7 +115,12 @@ async function readModule(path: string, project: Project): Promise<ModuleFacts> 
         },
       ],
     });
-    return { imports, usesEdgeboot, hasExports: Object.values(metafile.outputs).some(({ exports }) => exports.length) };
+    return {
+      imports,
+      usesEdgeboot,
+      isSettled,
+      hasExports: Object.values(metafile.outputs).some(({ exports }) => exports.length),
+    };
   } catch {
     // It does not parse. If it is one of ours it is kept, so that the build reports why.
     return { imports: [], hasExports: true, usesEdgeboot: /["']edgeboot["'/]/.test(readText(path)) };

@@ -1,8 +1,11 @@
 import type { Context } from "../../context/context.ts";
 import { MessageSource } from "../../context/message-source.ts";
 import { BootError } from "../../diagnostics/boot-error.ts";
+import { variableName } from "../../environment/names.ts";
 import { type CollectedFiles, profilesIn } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
+import { checkConstructors } from "./constructors.ts";
+import { checkDefines, checkRequiredSecrets, otherEnvironments, placeOf } from "./environments.ts";
 import { Findings } from "./findings.ts";
 import { checkGraph } from "./graph.ts";
 import { type Deployment, type Rehearsed, rehearse } from "./rehearsal.ts";
@@ -10,16 +13,16 @@ import { checkSettings, faultsOf, sortFaults } from "./settings.ts";
 import { checkSpelling } from "./spelling.ts";
 import { checkSpringKeys } from "./spring-keys.ts";
 import { asMissingD1, checkMigrations } from "./sql.ts";
+import { checkStartFaults } from "./start-faults.ts";
 import { checkUnregistered } from "./unregistered.ts";
 import { checkWeb } from "./web.ts";
-import { isBindingFault, offWorkers } from "./workers.ts";
-import { findWranglerFile, readWranglerConfig } from "./wrangler-config.ts";
+import { checkWorker, isBindingFault, offWorkers } from "./workers.ts";
 
 export interface CheckOptions {
   /** Comma-separated. Without it, whatever the files and the Wrangler config say. */
   readonly profile?: string;
-  /** The Wrangler environment. */
-  readonly env?: string;
+  /** Whether a value that a bean would refuse is an error. */
+  readonly isStrict?: boolean;
   readonly appArguments?: readonly string[];
 }
 
@@ -30,23 +33,18 @@ export interface CheckResult {
   readonly rehearsed?: Rehearsed;
 }
 
-/** Finds before a deploy what a start would find after it. It never reads this machine's variables. */
+/** Finds before a deploy what a start would find after it. Only in development does it read this machine's variables. */
 export async function check(
   inspection: Inspection,
   files: CollectedFiles,
   options: CheckOptions,
 ): Promise<CheckResult> {
-  const { profile, env, appArguments = [] } = options;
-  const isWorker = inspection.target.name === "workers";
-  const findings = new Findings();
+  const { profile } = options;
+  const findings = new Findings(!!options.isStrict);
   for (const warning of files.warnings) findings.warn(warning);
-  const wranglerFile = isWorker ? findWranglerFile(inspection.project.root) : undefined;
-  const deployment = { inspection, files, wrangler: wranglerFile ? readWranglerConfig(wranglerFile, env) : undefined };
-  const argsFor = (active?: string): string[] => [
-    ...appArguments,
-    ...(active ? [`--boot.profiles.active=${active}`] : []),
-  ];
+  const deployment = { inspection, files, wrangler: inspection.wrangler?.selected };
 
+  checkDefines(inspection, findings);
   checkUnregistered(inspection, findings);
   const known = profilesIn(files);
   for (const name of known.size ? (profile?.split(",") ?? []) : []) {
@@ -54,10 +52,55 @@ export async function check(
       findings.warn(`No file or document is for the profile ${name}. Some are for ${[...known].join(", ")}.`);
   }
 
-  const attempt = await rehearse(deployment, argsFor(profile), findings);
+  const rehearsed = await checkDeployment(deployment, options, findings);
+
+  // One bundle serves every stage, so a slip in another profile's file is worth a word now.
+  for (const other of profile || !rehearsed || inspection.isDevelopment ? [] : known) {
+    const trial = new Findings();
+    const outcome = await rehearse(deployment, argumentsFor({ ...options, profile: other }), trial);
+    if (outcome.context) await checkValues(outcome.context, inspection, trial);
+    else reportEarlyFailure(outcome.error, trial);
+    findings.warnOf(trial, `With the profile ${other}`);
+  }
+  return { findings, deployment, rehearsed };
+}
+
+/** The rest of a Worker's check, for which the bundle has to say what it imports. It tries every environment. */
+export async function checkAgainstWrangler(
+  { findings, deployment, rehearsed }: CheckResult,
+  nodeModules: readonly string[],
+  options: CheckOptions,
+): Promise<void> {
+  if (rehearsed) checkWorker(deployment, rehearsed, nodeModules, findings);
+  const { inspection, wrangler: selected } = deployment;
+  if (!selected) return;
+  checkRequiredSecrets(selected, findings);
+  for (const wrangler of otherEnvironments(inspection)) {
+    const trial = new Findings();
+    const other = { ...deployment, wrangler };
+    const outcome = await checkDeployment(other, options, trial);
+    if (outcome) checkWorker(other, outcome, nodeModules, trial);
+    checkRequiredSecrets(wrangler, trial);
+    findings.warnOf(trial, `With ${placeOf(wrangler, selected)}`);
+  }
+}
+
+function argumentsFor({ profile, appArguments = [] }: CheckOptions): string[] {
+  return [...appArguments, ...(profile ? [`--boot.profiles.active=${profile}`] : [])];
+}
+
+/** Gives nothing if it could not get as far as the beans. */
+async function checkDeployment(
+  deployment: Deployment,
+  options: CheckOptions,
+  findings: Findings,
+): Promise<Rehearsed | undefined> {
+  const { inspection } = deployment;
+  const isWorker = inspection.target.name === "workers";
+  const attempt = await rehearse(deployment, argumentsFor(options), findings);
   if (!attempt.context) {
     reportEarlyFailure(attempt.error, findings);
-    return { findings, deployment };
+    return undefined;
   }
   const { context } = attempt;
   const faults = attempt.faults.map((fault) =>
@@ -66,29 +109,22 @@ export async function check(
   const rehearsal = { ...attempt, faults };
   await checkValues(context, inspection, findings);
   await checkMessages(context, findings);
+  checkConstructors(context, findings);
   checkMigrations(context, findings);
   checkWeb(context, inspection, deployment.wrangler, findings);
   // A Worker's missing bindings are compared with its Wrangler config later.
   checkGraph(
     rehearsal,
     faults.filter((fault) => !isWorker || !isBindingFault(fault)),
-    !!profile,
+    !!options.profile,
     findings,
   );
-
-  // One bundle serves every stage, so a slip in another profile's file is worth a word now.
-  for (const other of profile ? [] : known) {
-    const trial = new Findings();
-    const outcome = await rehearse(deployment, argsFor(other), trial);
-    if (outcome.context) await checkValues(outcome.context, inspection, trial);
-    else reportEarlyFailure(outcome.error, trial);
-    findings.warnOf(trial, `With the profile ${other}`);
-  }
-  return { findings, deployment, rehearsed: rehearsal };
+  return rehearsal;
 }
 
 async function checkValues(context: Context, inspection: Inspection, findings: Findings): Promise<void> {
   await checkSettings(context, findings);
+  await checkStartFaults(context, inspection, findings);
   checkSpelling(context, inspection, findings);
   checkSpringKeys(context, findings);
 }
@@ -97,7 +133,7 @@ function reportEarlyFailure(error: BootError, findings: Findings): void {
   const faults = faultsOf(error);
   const { placeholder } = error.facts;
   if (faults.length) sortFaults(faults, findings);
-  else if (placeholder) findings.need(error.description);
+  else if (placeholder) findings.need(error.description, variableName(String(placeholder)));
   else findings.error(error);
   if (!findings.failed)
     findings.warn(

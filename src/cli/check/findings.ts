@@ -8,7 +8,14 @@ import { paint, printReport, printWarning } from "../terminal.ts";
 export class Findings {
   readonly #errors = new Map<string, BootError>();
   readonly #warnings = new Set<string>();
-  readonly #needs = new Set<string>();
+  /** Each with the variable that would meet it, if one would. */
+  readonly #needs = new Map<string, string | undefined>();
+  readonly #isStrict: boolean;
+
+  /** `isStrict` makes an error of each `refusal`. */
+  constructor(isStrict = true) {
+    this.#isStrict = isStrict;
+  }
 
   get failed(): boolean {
     return this.#errors.size > 0;
@@ -27,19 +34,35 @@ export class Findings {
     this.#errors.set(error.description, error);
   }
 
+  /** A bean would refuse a value that a variable may yet replace. That fails a check, and does not stop a build. */
+  refusal(error: BootError): void {
+    if (this.#isStrict) this.error(error);
+    else this.warn(`It would not start as it is (${error.code}). ${error.description} ${error.action}`);
+  }
+
   warn(message: string): void {
     this.#warnings.add(message);
   }
 
   /** Something that only the deployment can supply. */
-  need(message: string): void {
-    this.#needs.add(message);
+  need(message: string, variable?: string): void {
+    this.#needs.set(message, variable);
+  }
+
+  /** Drops the needs that these variables meet, and gives the variables that are still needed. */
+  supply(variables: readonly string[]): string[] {
+    // A setting is found under LINKS_API_KEY as under LINKS_APIKEY.
+    const plain = (name: string): string => name.replaceAll("_", "").toUpperCase();
+    for (const [message, variable] of this.#needs) {
+      if (variable && variables.map(plain).includes(plain(variable))) this.#needs.delete(message);
+    }
+    return [...new Set(this.#needs.values())].filter((variable) => variable !== undefined);
   }
 
   print(): void {
     for (const warning of this.#warnings) printWarning(warning);
     if (this.#needs.size)
-      console.log(`${paint("bold", "Needed at run time:")}\n${indent([...this.#needs].join("\n"))}`);
+      console.log(`${paint("bold", "Needed at run time:")}\n${indent([...this.#needs.keys()].join("\n"))}`);
     for (const error of this.#errors.values()) printReport(formatReport(error, "CHECK FAILED"));
     const { size } = this.#errors;
     if (size > 1) console.error(paint("red", `${size} problems.`, process.stderr));

@@ -1,3 +1,4 @@
+import process from "node:process";
 import type { ApplicationOptions } from "../../application/application.ts";
 import { Launch } from "../../application/launch.ts";
 import { planOnly } from "../../application/plan-only.ts";
@@ -13,6 +14,7 @@ import { variableImporter } from "../../environment/config/variable-importer.ts"
 import { parseYaml } from "../../environment/config/yaml-parser.ts";
 import type { CollectedFiles } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
+import { localSecrets, localVariables } from "../build/loading/local-variables.ts";
 import type { Findings } from "./findings.ts";
 import { faultsOf, isOpen, sortFaults } from "./settings.ts";
 import { envOf } from "./stand-in-bindings.ts";
@@ -81,7 +83,7 @@ async function attempt(
     { ...target.host(), files: undefined, hasPackage: undefined },
     {
       args,
-      env: envOf(wrangler),
+      env: { ...envOf(wrangler), ...(inspection.isDevelopment && developersVariables(inspection)) },
       onFault: (error, key) => void faults.push({ error, key }),
     },
   );
@@ -92,6 +94,13 @@ async function attempt(
   } catch (error) {
     return { error: analyzeFailure(error, launch.analyzers, launch.steps.activity) };
   }
+}
+
+/** A development server has these for sure. */
+function developersVariables({ project, wrangler }: Inspection): Record<string, string> {
+  if (wrangler) return localSecrets(wrangler.selected);
+  const inFiles = Object.entries(localVariables(project));
+  return Object.fromEntries(inFiles.map(([name, value]) => [name, process.env[name] ?? value]));
 }
 
 function importersFor(readsDisk: boolean, findings: Findings): Record<string, Importer> {

@@ -37,7 +37,8 @@ export function sortFaults(faults: readonly BindFault[], findings: Findings, bea
   if (wrong.length) findings.error(bindFailure(wrong, bean));
   for (const { key, origin, placeholder } of faults.filter(isOpen)) {
     const use = placeholder ? `${key} at ${origin}` : key;
-    findings.need(printable(`${variableName(placeholder ?? key)}, for ${use}${bean ? ` (bean "${bean}")` : ""}`));
+    const variable = variableName(placeholder ?? key);
+    findings.need(printable(`${variable}, for ${use}${bean ? ` (bean "${bean}")` : ""}`), variable);
   }
 }
 

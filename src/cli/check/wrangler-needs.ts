@@ -4,7 +4,7 @@ import { findRequestScoped } from "../../beans/linker.ts";
 import type { Context } from "../../context/context.ts";
 import { bootError, type Failure } from "../../diagnostics/boot-error.ts";
 import { quote } from "../../diagnostics/text.ts";
-import { MODULES_GLOB, type WranglerConfig } from "./wrangler-config.ts";
+import { hasNodeCompat, MODULES_GLOB, type WranglerConfig } from "./wrangler-config.ts";
 
 /** Something that the Wrangler config has to hold. */
 export interface WranglerNeed {
@@ -14,9 +14,6 @@ export interface WranglerNeed {
   /** The part of a config that meets it. */
   fragment(config: WranglerConfig | undefined): Record<string, unknown>;
 }
-
-/** From this compatibility date on, `nodejs_compat` is the default. */
-const NODEJS_COMPAT_DEFAULT = "2026-08-04";
 
 export function bindingNeed({ description, facts = {} }: Failure): WranglerNeed {
   const { binding, table, entry } = facts as { binding: string; table?: string; entry?: object };
@@ -64,10 +61,7 @@ export function flagNeeds(context: Context | undefined, nodeModules: readonly st
   return [
     {
       description: `${who}, which needs the compatibility flag ${flag}`,
-      isMetBy: ({ compatibilityFlags: flags, compatibilityDate }) =>
-        flags.includes(flag) ||
-        flags.includes("nodejs_compat") ||
-        (compatibilityDate >= NODEJS_COMPAT_DEFAULT && !flags.includes("no_nodejs_compat")),
+      isMetBy: (config) => config.compatibilityFlags.includes(flag) || hasNodeCompat(config),
       fragment: (config) => ({
         compatibility_flags: [...(config?.compatibilityFlags ?? []).filter((other) => other !== `no_${flag}`), flag],
       }),

@@ -3,14 +3,14 @@ import process from "node:process";
 import { gzipSync } from "node:zlib";
 import { printable } from "../../diagnostics/text.ts";
 import { compile } from "../build/compile.ts";
-import { describePlans } from "../build/plans/deployments.ts";
+import { generateDeclarations } from "../build/generate.ts";
 import { copyPublicFolder } from "../build/public-folder.ts";
 import { type Bundle, writeBundle, writeOutput } from "../build/write-bundle.ts";
 import { command } from "../command.ts";
 import { configSchema, SCHEMA_FILE } from "../config/schema.ts";
 import { displayPath, requireProject } from "../project.ts";
 import { TARGET_NAMES, targetNamed } from "../targets/index.ts";
-import { kilobytes, paint } from "../terminal.ts";
+import { kilobytes, paint, printWarning } from "../terminal.ts";
 import { CHECK_FLAGS } from "./check.ts";
 
 export default command({
@@ -20,29 +20,37 @@ export default command({
     target: { value: TARGET_NAMES, help: "The platform" },
     "out-dir": { value: "DIR", help: "Where to write (default: dist/<target> in the root)" },
     ...CHECK_FLAGS,
+    dev: { help: "Build quickly for a development server (default under wrangler dev)" },
     force: { help: "Write the bundle whatever the check finds" },
   },
   async run({ flags, appArguments }) {
-    const { include = [], external = [], profile, env = process.env.CLOUDFLARE_ENV } = flags;
+    const { include = [], external = [], profile, config, env = process.env.CLOUDFLARE_ENV } = flags;
     const target = targetNamed(flags.target);
     const project = requireProject(flags);
     const outDir = resolve(flags["out-dir"] ?? join(project.root, "dist", target.name));
 
-    const options = { include, external, outDir, profile, env, appArguments };
-    const { findings, deployment, rehearsed, plans, bundle } = await compile(project, target, options);
+    const isDevelopment = flags.dev || process.env.WRANGLER_COMMAND === "dev";
+    const options = { include, external, outDir, profile, config, env, appArguments, isDevelopment };
+    const { findings, deployment, rehearsed, plans, bundle, packages } = await compile(project, target, options);
     const { inspection, files } = deployment;
     const context = rehearsed?.context;
     findings.print();
     if (findings.failed && !flags.force) return 1;
 
     writeBundle(bundle);
-    if (target.name !== "workers") copyPublicFolder(project.root, outDir);
+    if (target.name === "workers") writeOutput(join(outDir, "index.d.ts"), generateDeclarations(inspection, outDir));
+    else copyPublicFolder(project.root, outDir);
+    if (target.name === "lambda") {
+      const refusal = (await import("../build/packages/external-packages.ts")).copyPackages(packages, outDir);
+      if (refusal) printWarning(refusal);
+    }
     for (const [name, text] of Object.entries((context && target.companions?.(context)) ?? {}))
       writeOutput(join(outDir, name), text);
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));
     const packaged = Object.keys(files.contents).filter((path) => files.contents[path] !== null);
     if (packaged.length) console.log(paint("dim", `Packaged ${packaged.join(", ")}`));
-    console.log(paint("dim", printable(describePlans(plans))));
+    if (plans)
+      console.log(paint("dim", printable((await import("../build/plans/deployments.ts")).describePlans(plans))));
     console.log(`${paint("green", "Built")} ${displayPath(bundle.entry.path)} (${sizeOf(bundle)})`);
     return 0;
   },

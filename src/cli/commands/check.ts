@@ -3,6 +3,7 @@ import process from "node:process";
 import { compile } from "../build/compile.ts";
 import { findWranglerFile } from "../check/wrangler-config.ts";
 import { fasterUpload } from "../check/wrangler-needs.ts";
+import { wranglersOwnReader } from "../check/wrangler-reader.ts";
 import { command } from "../command.ts";
 import { PROJECT_FLAGS, requireProject } from "../project.ts";
 import { TARGET_NAMES, targetNamed } from "../targets/index.ts";
@@ -12,6 +13,7 @@ export const CHECK_FLAGS = {
   ...PROJECT_FLAGS,
   profile: { value: "P", help: "Check with these profiles active, separated by commas" },
   env: { value: "E", help: "Check against this Wrangler environment (default: $CLOUDFLARE_ENV)" },
+  config: { value: "FILE", help: "The Wrangler config (default: the one that Wrangler finds)" },
   include: { value: "GLOB", repeatable: true, help: "Also package these config files" },
   external: { value: "PACKAGE", repeatable: true, help: "Leave this package out of the bundle" },
 } as const;
@@ -24,10 +26,12 @@ export default command({
     ...CHECK_FLAGS,
   },
   async run({ flags, appArguments }) {
-    const { include = [], external = [], profile, env = process.env.CLOUDFLARE_ENV } = flags;
+    const { include = [], external = [], profile, config, env = process.env.CLOUDFLARE_ENV } = flags;
     const project = requireProject(flags);
-    const target = targetNamed(flags.target ?? (findWranglerFile(project.root) ? "workers" : "node"));
-    const options = { include, external, outDir: join(project.root, "dist"), profile, env, appArguments };
+    const target = targetNamed(flags.target ?? (config || findWranglerFile(project.root) ? "workers" : "node"));
+    const readWrangler = target.name === "workers" ? wranglersOwnReader(project) : undefined;
+    const outDir = join(project.root, "dist");
+    const options = { include, external, outDir, profile, config, env, appArguments, readWrangler, isStrict: true };
     const { findings, rehearsed, deployment } = await compile(project, target, options);
     const context = rehearsed?.context;
     findings.print();

@@ -56,7 +56,11 @@ const DESCRIPTIONS: Readonly<Record<string, string>> = {
 
 /** A JSON Schema for `application.yml`. It completes and describes keys, and allows those that it does not know. */
 export function configSchema(inspection: Inspection): string {
-  return `${JSON.stringify(schemaOf(inspection), null, 2)}\n`;
+  // A default may have been computed from one of this machine's variables.
+  const isPrivate = (key: string, value: unknown): boolean =>
+    key === "default" &&
+    [...inspection.valuesRead].some((text) => JSON.stringify(value)?.includes(JSON.stringify(text).slice(1, -1)));
+  return `${JSON.stringify(schemaOf(inspection), (key, value) => (isPrivate(key, value) ? undefined : value), 2)}\n`;
 }
 
 export function schemaOf({ declared }: Inspection): Schema {

@@ -1,6 +1,3 @@
-import { syncBuiltinESMExports } from "node:module";
-import process from "node:process";
-
 /** What Workers refuses while modules load. */
 const FORBIDDEN: readonly [holder: object, name: string][] = [
   [globalThis, "fetch"],
@@ -31,30 +28,5 @@ export async function watchGlobalScope<T>(load: () => Promise<T>, calls: Set<str
     return await load();
   } finally {
     for (const restore of restores) restore();
-  }
-}
-
-/** Runs `load`, and adds to `values` the value of each variable that the application reads meanwhile. */
-export async function watchVariables<T>(load: () => Promise<T>, values: Set<string>): Promise<T> {
-  const { env } = process;
-  const replace = (variables: NodeJS.ProcessEnv): void => {
-    process.env = variables;
-    syncBuiltinESMExports();
-  };
-  replace(
-    new Proxy(env, {
-      get(_, name) {
-        const value = Reflect.get(env, name);
-        // Node reads variables of its own as it loads a module, and many packages read NODE_ENV.
-        if (value && typeof value === "string" && !/^NODE_|_COLORS?$/.test(String(name))) values.add(value);
-        return value;
-      },
-      set: (_, name, value) => Reflect.set(env, name, value),
-    }),
-  );
-  try {
-    return await load();
-  } finally {
-    replace(env);
   }
 }

@@ -6,8 +6,8 @@ import { readFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
 import type { Plugin } from "esbuild";
-import { EDGEBOOT_LIBRARY } from "../project.ts";
-import { NESTED } from "./bundler.ts";
+import { EDGEBOOT_LIBRARY } from "../../project.ts";
+import { NESTED } from "../bundler.ts";
 
 const STARTERS = join(EDGEBOOT_LIBRARY, "src/starters") + sep;
 

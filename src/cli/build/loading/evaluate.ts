@@ -1,0 +1,129 @@
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import process from "node:process";
+import { pathToFileURL } from "node:url";
+import type { BuildOptions } from "esbuild";
+import { BootError } from "../../../diagnostics/boot-error.ts";
+import { FILE_NAMES } from "../bundle-options.ts";
+import { aliases, bundle, oneCopy, REQUIRE_BANNER } from "../bundler.ts";
+import type { Subject } from "../inspect.ts";
+import { importByRules } from "../rules.ts";
+import { nodeEnvOf } from "../settings.ts";
+import { watchGlobalScope } from "./global-scope.ts";
+import { loadFailure } from "./load-failure.ts";
+import { localSecrets, localVariables } from "./local-variables.ts";
+import { fromThisProcess, sharedLibrary } from "./shared-library.ts";
+import { anything, foreignModules, type LoadingScope, SCOPE, STAND_IN_BANNER, WORKERD_DEFINES } from "./stand-ins.ts";
+import { LoadingVariables } from "./variables.ts";
+
+export interface Evaluation {
+  readonly modules: readonly Readonly<Record<string, unknown>>[];
+  /** The code that ran, unminified, but for Hono's. */
+  readonly code: string;
+  /** The calls made while loading that Workers would refuse. */
+  readonly globalScopeCalls: ReadonlySet<string>;
+  /** The values of the variables that were read meanwhile. They must not end up in the output. */
+  readonly valuesRead: ReadonlySet<string>;
+}
+
+let lastTurn: Promise<unknown> = Promise.resolve();
+
+/** Imports an application's modules into this process. That only declares values: no bean is created. */
+export function evaluate(subject: Subject, paths: readonly string[]): Promise<Evaluation> {
+  // One at a time, since each changes the globals while it loads, and Vite may ask for several.
+  const evaluation = lastTurn.then(() => evaluateAlone(subject, paths));
+  lastTurn = evaluation.catch(() => {});
+  return evaluation;
+}
+
+async function evaluateAlone(subject: Subject, paths: readonly string[]): Promise<Evaluation> {
+  const folder = mkdtempSync(join(tmpdir(), "edgeboot-"));
+  const attempt = async (name: string, resolution: BuildOptions): Promise<Evaluation> => {
+    const file = join(folder, `${name}.mjs`);
+    const code = await bundleForLoading(subject, paths, { ...resolution, outfile: file });
+    writeFileSync(file, code);
+    return load(subject, file, code);
+  };
+  try {
+    // A package's code for Node is the most likely to load here. If it does not, that for Workers is what counts.
+    return await attempt("app", { platform: "node" }).catch((error: unknown) => {
+      if (subject.target.name !== "workers") throw error;
+      const { platform, conditions } = subject.target.esbuild;
+      return attempt("worker", { platform, conditions });
+    });
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+async function bundleForLoading(
+  { project, target, settings, wrangler }: Subject,
+  paths: readonly string[],
+  options: BuildOptions,
+): Promise<string> {
+  const imports = paths.map((path, index) => `import * as m${index} from ${JSON.stringify(path)};`);
+  const entry = `${imports.join("\n")}\nexport default [${paths.map((_, index) => `m${index}`).join()}];`;
+  const { outputFiles } = await bundle(project, target, entry, {
+    ...options,
+    target: "node20",
+    sourcemap: "inline",
+    sourcesContent: false,
+    keepNames: true,
+    banner: { js: REQUIRE_BANNER + STAND_IN_BANNER },
+    loader: { ".node": "empty" },
+    conditions: [...(options.conditions ?? ["module"]), ...(target.conditions?.(wrangler) ?? [])],
+    define: {
+      "process.env.NODE_ENV": "process.env.NODE_ENV",
+      ...FILE_NAMES,
+      ...(target.name === "workers" && WORKERD_DEFINES),
+      ...settings.define,
+    },
+    plugins: [
+      aliases(project, settings.alias),
+      // So that its tokens are the very ones that this process knows.
+      oneCopy(project, fromThisProcess),
+      sharedLibrary,
+      importByRules(project, settings.rules),
+      foreignModules(settings.external),
+    ],
+  });
+  return outputFiles[0]?.text ?? "";
+}
+
+async function load(subject: Subject, file: string, code: string, isLenient = false): Promise<Evaluation> {
+  const { target, wrangler } = subject;
+  const variables = new LoadingVariables(suppliedTo(subject));
+  const bindings = wrangler?.all.flatMap(({ bindings }) => [...bindings.keys()]) ?? [];
+  const scope: LoadingScope = { anything, env: variables.workerEnv(bindings, anything, isLenient) };
+  Object.assign(globalThis, { [SCOPE]: scope });
+  process.setSourceMapsEnabled(true);
+  const globalScopeCalls = new Set<string>();
+  const url = pathToFileURL(file).href + (isLenient ? "?lenient" : "");
+  try {
+    const loaded = await watchGlobalScope(() => variables.watch(() => import(url)), globalScopeCalls);
+    const { valuesRead } = variables;
+    return { modules: loaded.default, code: modulesOf(code, /\/hono\d?\/dist\//), globalScopeCalls, valuesRead };
+  } catch (error) {
+    const failure =
+      error instanceof BootError ? error : loadFailure(error, target, variables, modulesOf(code, /node_modules\//));
+    if (isLenient || variables.unbound.size === 0) throw failure;
+    // A secret that this machine lacks is often only passed on or taken apart, and a stand-in will do for that.
+    return load(subject, file, code, true).catch(() => Promise.reject(failure));
+  }
+}
+
+/** What the application would have on this machine. The chosen environment has the last word. */
+function suppliedTo({ project, target, wrangler, isDevelopment }: Subject): Record<string, unknown> {
+  const NODE_ENV = nodeEnvOf(isDevelopment);
+  if (!wrangler || target.name !== "workers") return { ...localVariables(project), NODE_ENV };
+  const { all, selected } = wrangler;
+  return Object.assign({}, ...all.map(({ vars }) => vars), selected.vars, localSecrets(selected), { NODE_ENV });
+}
+
+/** esbuild heads each module with its path. What precedes the first is its helpers, and the source map ends it all. */
+function modulesOf(bundled: string, except: RegExp): string {
+  const [, ...modules] = bundled.split(/^(?=\/\/[ #])/m);
+  const isWanted = (heading: string): boolean => !heading.startsWith("//# sourceMappingURL") && !except.test(heading);
+  return modules.filter((module) => isWanted(module.slice(0, module.indexOf("\n")))).join("");
+}

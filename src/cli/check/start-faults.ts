@@ -1,0 +1,66 @@
+// Some values are only judged by the bean that takes them. Those of edgeboot's own beans that do no I/O are created
+// here, so that no rule exists twice.
+
+import { tlsOptions as denoTlsOptions } from "../../../adapters/deno/server.ts";
+import { declaredBy } from "../../autoconfigure/declared.ts";
+import type { BeanDefinition } from "../../beans/definition.ts";
+import type { Context } from "../../context/context.ts";
+import { Resources } from "../../context/resources.ts";
+import { BootError, bootError } from "../../diagnostics/boot-error.ts";
+import { Endpoint, type EndpointDefinition } from "../../starters/actuator/endpoint.ts";
+import { exposedEndpoints } from "../../starters/actuator/exposure.ts";
+import { accessSettings, managementSettings } from "../../starters/actuator/settings.ts";
+import { WEB_FEATURES } from "../../web/features/index.ts";
+import { contextPath, Flash } from "../../web/index.ts";
+import { type ServerSettings, serverSettings } from "../../web/server/settings.ts";
+import type { Inspection } from "../build/inspect.ts";
+import type { Findings } from "./findings.ts";
+
+type Node = ReturnType<Context["container"]["nodeOf"]>;
+
+/** What only a variable, or a file beside the server, may still put right. */
+const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/;
+
+export async function checkStartFaults(context: Context, { target }: Inspection, findings: Findings): Promise<void> {
+  const judges: unknown[] = [...declaredBy(WEB_FEATURES), Flash, serverSettings];
+  const isHarmless = ({ definition, needs }: Node): boolean =>
+    (!!definition.anonymous || [...judges, contextPath, Resources].includes(definition)) && needs.every(isHarmless);
+  const attempt = async (work: () => unknown): Promise<void> => {
+    try {
+      await work();
+    } catch (error) {
+      report(error, findings);
+    }
+  };
+  const nodes = context.container.nodes();
+  const beanOf = <T>(definition: BeanDefinition<T>) => context.container.get<T>(context.container.nodeOf(definition));
+  const has = (wanted: BeanDefinition): boolean => nodes.some(({ definition }) => definition === wanted);
+
+  for (const node of nodes.filter((node) => judges.includes(node.definition) && isHarmless(node))) {
+    await attempt(() => context.container.get(node));
+  }
+  if (has(serverSettings)) await attempt(async () => checkPorts(await beanOf(serverSettings), target.name));
+  if (has(managementSettings) && has(accessSettings)) {
+    const endpoints = context.definitions(Endpoint) as EndpointDefinition[];
+    await attempt(async () =>
+      exposedEndpoints(endpoints, await beanOf(managementSettings), await beanOf(accessSettings)),
+    );
+  }
+}
+
+function checkPorts({ ssl, listeners }: ServerSettings, platform: string): void {
+  if (listeners.some(({ name }) => name === "server")) {
+    throw bootError("EB_LISTENER_DUPLICATE", "server.listeners.server has the name of the main port.", "Rename it.");
+  }
+  if (platform === "deno")
+    for (const options of [ssl, ...listeners.map(({ ssl }) => ssl)]) if (options) denoTlsOptions(options);
+}
+
+/** The other checks report the values that do not bind, and the context path. */
+function report(error: unknown, findings: Findings): void {
+  let cause = error;
+  while (cause instanceof BootError && cause.code === "EB_BEAN_FAILED") cause = cause.cause;
+  if (!(cause instanceof BootError) || /^EB_(BIND_FAILED|PLACEHOLDER_|CONTEXT_PATH_)/.test(cause.code)) return;
+  if (cause.code === "EB_SSL_INVALID" && OPEN_SSL_FAULT.test(cause.description)) findings.need(cause.description);
+  else findings.refusal(cause);
+}
