@@ -5,7 +5,9 @@ import { join } from "node:path";
 import process from "node:process";
 import { printable } from "../../diagnostics/text.ts";
 import { endsWithin } from "../../support/promises.ts";
+import { localVariables } from "../build/loading/local-variables.ts";
 import { command } from "../command.ts";
+import { Ports } from "../dev/ports.ts";
 import { watchProject } from "../dev/watcher.ts";
 import { EDGEBOOT_ROOT, ENV_FILES, PROJECT_FLAGS, requireProject } from "../project.ts";
 import { paint } from "../terminal.ts";
@@ -13,6 +15,8 @@ import { CHECK_FLAGS } from "./check.ts";
 
 /** A restart does not wait out the application's whole grace period. */
 const STOP_MILLISECONDS = 3000;
+
+const BORROW_PORTS = new URL("../dev/borrow-ports.js", import.meta.url).href;
 
 export default command({
   summary: "Serve the application on Node, and restart it when a file changes",
@@ -39,6 +43,7 @@ export default command({
       join(EDGEBOOT_ROOT, "bin/edgeboot.js"),
       "build",
       "--target=node",
+      "--dev",
       `--app=${app}`,
       `--out-dir=${outDir}`,
       ...buildFlags,
@@ -46,22 +51,45 @@ export default command({
       ...args,
     ];
 
-    let child: ChildProcess | undefined;
+    const ports = new Ports();
+    let builder: ChildProcess | undefined;
+    let server: ChildProcess | undefined;
     let version = 0;
-    const run = (nodeArguments: readonly string[]): Promise<unknown[]> => {
-      child = spawn(process.execPath, nodeArguments, { cwd: root, stdio: "inherit" });
-      return once(child, "exit");
-    };
 
     async function restart(): Promise<void> {
       const mine = ++version;
-      await stop(child);
+      ports.hold();
+      await stop(builder);
       if (version !== mine) return;
-      const [buildCode] = await run(build);
+      builder = spawn(process.execPath, build, { cwd: root, stdio: "inherit" });
+      const [buildCode] = await once(builder, "exit");
       if (version !== mine) return;
+      // Not before now, so that it can go on if the build fails, and not later, since it may hold a database's lock.
+      if (buildCode === 0) await stop(server);
+      if (version !== mine) return;
+      if (buildCode === 0) startServer();
+      else if (isRunning(server)) console.log(paint("dim", "Still serving the last build that worked."));
+      else giveUp();
+      ports.release();
+    }
+
+    function startServer(): void {
       const envFiles = ENV_FILES.filter((file) => existsSync(join(root, file))).map((file) => `--env-file=${file}`);
-      if (buildCode === 0) await run(["--enable-source-maps", ...envFiles, join(outDir, "index.mjs"), ...args]);
-      if (version === mine) console.log(paint("dim", "Waiting for a change."));
+      const nodeFlags = ["--enable-source-maps", `--import=${BORROW_PORTS}`, ...envFiles];
+      const NODE_ENV = process.env.NODE_ENV || localVariables({ root, app }).NODE_ENV || "development";
+      const started = spawn(process.execPath, [...nodeFlags, join(outDir, "index.mjs"), ...args], {
+        cwd: root,
+        env: { ...process.env, NODE_ENV, EDGEBOOT_DEV_PARENT: String(process.pid) },
+        stdio: ["inherit", "inherit", "inherit", "ipc"],
+      });
+      server = started;
+      ports.serve(started);
+      started.on("exit", () => started.killed || isRunning(builder) || giveUp());
+    }
+
+    function giveUp(): void {
+      ports.close();
+      console.log(paint("dim", "Waiting for a change."));
     }
 
     const stopWatching = watchProject(root, (path) => {
@@ -73,15 +101,21 @@ export default command({
     await Promise.race(["SIGINT", "SIGTERM", "SIGHUP"].map((signal) => once(process, signal)));
     version++;
     stopWatching();
-    await stop(child);
+    await Promise.all([stop(builder), stop(server)]);
+    ports.close();
     return 0;
   },
 });
 
+function isRunning(child: ChildProcess | undefined): child is ChildProcess {
+  return !!child && child.exitCode === null && !child.signalCode;
+}
+
 async function stop(child: ChildProcess | undefined): Promise<void> {
-  if (!child || child.exitCode !== null || child.signalCode) return;
+  if (!isRunning(child)) return;
   const exited = once(child, "exit");
-  child.kill("SIGTERM");
+  // A second signal would cut its shutdown short.
+  if (!child.killed) child.kill("SIGTERM");
   if (!(await endsWithin(exited, STOP_MILLISECONDS))) child.kill("SIGKILL");
   await exited;
 }

@@ -7,7 +7,7 @@ import { displayPath } from "../project.ts";
 const WATCHED = [
   /\.([cm]?[jt]sx?|ya?ml|properties|sql)$/,
   /^(src|config|public)\/(.*\/)?[^.][^/]*[^~]$/,
-  /^(package\.json|tsconfig\.json|banner\.txt|\.env|\.dev\.vars)$/,
+  /^(package\.json|tsconfig\.json|edgeboot\.build\.json|banner\.txt|\.env|\.dev\.vars)$/,
 ];
 const IGNORED = /(^|\/)(node_modules|\.[^/]+)\/|^(dist|coverage)\//;
 /** An editor's save, or a checkout, comes as a burst of events. */
