@@ -13,6 +13,25 @@ import { Platform } from "../../src/context/application-context.ts";
 import { BootError, type Failure } from "../../src/diagnostics/boot-error.ts";
 import { quote } from "../../src/diagnostics/text.ts";
 
+declare global {
+  namespace Cloudflare {
+    /** `wrangler types` fills it in. */
+    interface Env {}
+  }
+}
+
+/**
+ * The type that was given, or else the one that `wrangler types` wrote for that name, or else the `Usual` one. A
+ * default would not do, since inside `inject` the compiler infers `unknown` for a type that was not given.
+ */
+type TypeOfBinding<Given, Name extends string, Usual> = 0 extends 1 & Given
+  ? Given
+  : unknown extends Given
+    ? Name extends keyof Cloudflare.Env
+      ? Cloudflare.Env[Name]
+      : Usual
+    : Given;
+
 /** What sets one kind of binding apart. */
 export interface BindingKind {
   readonly label: string;
@@ -98,13 +117,15 @@ export function queue<Body = unknown>(name: string): Key<Queue<Body>> {
 }
 
 /** Injects another Worker. Give `Service<typeof Entrypoint>` as the type to call its methods. */
-export function service<T = Fetcher>(name: string): Key<T> {
+export function service<T, Name extends string = string>(name: Name): Key<TypeOfBinding<T, Name, Fetcher>> {
   const fields = { service: "<the other Worker's name>" };
   return bindingOf(name, { label: "service", table: "services", fields, method: "fetch" });
 }
 
-/** Injects a Durable Object namespace. A stub from it belongs to one request. */
-export function durableObjects<T = DurableObjectNamespace>(name: string): Key<T> {
+/** Injects a Durable Object namespace, typed by `wrangler types`. A stub from it belongs to one request. */
+export function durableObjects<T, Name extends string = string>(
+  name: Name,
+): Key<TypeOfBinding<T, Name, DurableObjectNamespace>> {
   const fields = { class_name: "<the exported class>" };
   const table = "durable_objects.bindings";
   return bindingOf(name, { label: "Durable Object namespace", table, nameKey: "name", fields, method: "idFromName" });

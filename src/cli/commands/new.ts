@@ -1,11 +1,12 @@
 import { readdirSync, statSync } from "node:fs";
-import { basename, join, resolve } from "node:path";
+import { basename, dirname, join, resolve } from "node:path";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { writeOutput } from "../build/write-bundle.ts";
+import { writeOutput } from "../build/output.ts";
 import { command, UsageError } from "../command.ts";
 import { ownSpec } from "../new/own-spec.ts";
 import { projectFiles } from "../new/template.ts";
+import { findUp, readJson } from "../project.ts";
 import { paint } from "../terminal.ts";
 
 export default command({
@@ -29,10 +30,16 @@ export default command({
         .toLowerCase()
         .match(/[a-z0-9]+/g)
         ?.join("-") ?? "app";
-    for (const [path, text] of Object.entries(projectFiles(name, ownSpec()))) writeOutput(join(root, path), text);
+    for (const [path, text] of Object.entries(projectFiles(name, ownSpec(), isInWorkspace(root))))
+      writeOutput(join(root, path), text);
 
     const argument = /^[\w./][\w./-]*$/.test(folder) ? folder : `'${printable(root).replaceAll("'", "'\\''")}'`;
     console.log(`${paint("green", "Created")} ${name}. Next:\n\n  cd ${argument}\n  npm install\n  npm start`);
     return 0;
   },
 });
+
+function isInWorkspace(folder: string): boolean {
+  const manifest = findUp(dirname(folder), ["package.json"]);
+  return !!manifest && "workspaces" in readJson<object>(manifest);
+}

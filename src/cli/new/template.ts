@@ -3,7 +3,9 @@ import { SCHEMA_FILE } from "../config/schema.ts";
 const json = (value: unknown): string => `${JSON.stringify(value, null, 2)}\n`;
 
 /** The files of a new project. `name` holds only lower-case letters, digits and dashes. */
-export function projectFiles(name: string, edgebootSpec: string): Record<string, string> {
+export function projectFiles(name: string, edgebootSpec: string, isInWorkspace = false): Record<string, string> {
+  // `wrangler dev` runs this after each save, and npx takes longer than the build. A workspace installs elsewhere.
+  const edgeboot = isInWorkspace ? "npx edgeboot" : "node node_modules/edgeboot/bin/edgeboot.js";
   return {
     "package.json": json({
       name,
@@ -14,6 +16,7 @@ export function projectFiles(name: string, edgebootSpec: string): Record<string,
         dev: "edgeboot dev",
         test: "vitest run",
         check: "tsc && edgeboot check",
+        types: "wrangler types --include-runtime=false",
         build: "edgeboot build --target workers",
         deploy: "wrangler deploy",
       },
@@ -31,15 +34,16 @@ export function projectFiles(name: string, edgebootSpec: string): Record<string,
     "tsconfig.json": json({
       compilerOptions: {
         target: "es2022",
-        lib: ["esnext", "dom"],
+        lib: ["esnext"],
         module: "preserve",
-        types: [],
+        // The browser's Response and streams do not fit those that bindings give.
+        types: ["@cloudflare/workers-types"],
         strict: true,
         noEmit: true,
         allowImportingTsExtensions: true,
         skipLibCheck: true,
       },
-      include: ["src", "test"],
+      include: ["src", "test", "worker-configuration.d.ts"],
     }),
 
     "wrangler.toml": `name = "${name}"
@@ -52,7 +56,7 @@ no_bundle = true
 rules = [{ type = "ESModule", globs = ["**/*.mjs"] }]
 
 [build]
-command = "npx edgeboot build --target workers"
+command = "${edgeboot} build --target workers"
 # Wrangler takes no patterns here, so name any other file that should cause a rebuild.
 watch_dir = ["src", "db", "config", "application.yml", "application-dev.yml", "messages.properties"]
 `,
@@ -113,6 +117,7 @@ test("greets with the configured word", async ({ onTestFinished }) => {
 | \`npm run dev\` | Serves on Node, at http://localhost:8080 |
 | \`npm test\` | Runs the tests |
 | \`npm run check\` | Checks the types, the beans and the configuration |
+| \`npm run types\` | Writes the types of the bindings in wrangler.toml |
 | \`npm run deploy\` | Deploys to Cloudflare Workers |
 | \`npx edgeboot build --target lambda\` | Builds for another platform: lambda, node, bun or deno |
 `,
