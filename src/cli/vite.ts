@@ -1,10 +1,12 @@
 import { join } from "node:path";
 import process from "node:process";
 import { transform } from "esbuild";
+import { convertPathToPattern } from "tinyglobby";
 import { collectFiles } from "./build/collect-files.ts";
 import { generateAdditions } from "./build/generate.ts";
 import { inspect } from "./build/inspect.ts";
-import { findProject, findUp, type Project, readText } from "./project.ts";
+import { isSource } from "./dev/watcher.ts";
+import { displayPath, findProject, findUp, type Project, readText } from "./project.ts";
 import { workersTarget } from "./targets/workers.ts";
 
 export interface EdgebootPluginOptions {
@@ -16,10 +18,29 @@ export interface EdgebootPluginOptions {
   readonly include?: readonly string[];
 }
 
+interface EnvironmentOptions {
+  readonly optimizeDeps?: { readonly noDiscovery?: boolean };
+}
+
+interface OptimizerAdditions {
+  entries: string[];
+  include: string[];
+}
+
+interface HotContext<Module> {
+  readonly environment: { readonly moduleGraph: { getModuleById(id: string): Module | undefined } };
+}
+
 /** The part of Vite's plugin type that is used, so that Vite need not be installed for its types. */
 export interface EdgebootPlugin {
   readonly name: string;
   readonly enforce: "pre";
+  config(config: { readonly root?: string }): void;
+  configEnvironment(
+    name: string,
+    options: EnvironmentOptions,
+  ): Promise<{ optimizeDeps: OptimizerAdditions } | undefined>;
+  hotUpdate<Module>(this: HotContext<Module>, update: { file: string; modules: Module[] }): Module[] | undefined;
   configResolved(config: { readonly root: string }): void;
   load(this: { addWatchFile(path: string): void }, id: string): Promise<string | undefined>;
   transform(code: string, id: string): Promise<{ code: string; map: string } | undefined>;
@@ -31,7 +52,8 @@ const DECLARED = "?edgeboot-declared";
 const MAY_HOLD_DECORATOR = /(^|[;{}]|\bexport|\bdefault)\s*@[\w$(]/m;
 
 /**
- * Gives Vitest what `edgeboot build` gives a bundle: the scan, starters from packages, the config files and decorators.
+ * Gives Vitest and Cloudflare's Vite plugin what `edgeboot build` gives a bundle: the scan, starters from packages, the
+ * config files and decorators.
  *
  * @example
  * export default defineConfig({ plugins: [edgeboot()] });
@@ -43,6 +65,27 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
   return {
     name: "edgeboot",
     enforce: "pre",
+    config({ root = process.cwd() }) {
+      project = findProject({ root, ...options });
+    },
+
+    // A Worker's packages are bundled ahead, from the imports that Vite finds in the files. One that turns up only in
+    // the generated code would have them bundled again in the middle of the start, which ends it.
+    async configEnvironment(name, { optimizeDeps }) {
+      if (!project || name === "client" || optimizeDeps?.noDiscovery !== false) return undefined;
+      // Loading the module reports what is wrong with it.
+      const additions = (await inspect(project, workersTarget).catch(() => undefined))?.additions.values() ?? [];
+      const modules = new Set([...additions].flat().map(({ module }) => convertPathToPattern(module)));
+      return { optimizeDeps: { entries: [...modules], include: ["edgeboot/packaging"] } };
+    },
+
+    // Nothing imports a new module or a new migration yet, so Vite would not know what it changes.
+    hotUpdate({ file, modules }) {
+      if (!project || !isSource(displayPath(file, project.root))) return undefined;
+      const app = this.environment.moduleGraph.getModuleById(slashed(project.app));
+      return app && [...new Set([...modules, app])];
+    },
+
     configResolved({ root = process.cwd() }) {
       project = findProject({ root, ...options });
     },

@@ -128,6 +128,23 @@ describe("imports, as Wrangler has them", () => {
   });
 });
 
+test("a module that one package imports lazily and another passes on has run before it is used", async () => {
+  const library = manifest({ type: "module", sideEffects: false });
+  const files = {
+    "src/app.ts": appAnswering(
+      `import { make } from "outer"; import { later } from "lazy"; const made = make();`,
+      "[made, await later()]",
+    ),
+    "node_modules/outer/package.json": library,
+    "node_modules/outer/index.js": 'export * from "./middle.js";',
+    "node_modules/outer/middle.js": 'export * from "inner";',
+    "node_modules/inner/package.json": library,
+    "node_modules/inner/index.js": 'const made = new Set(["made"]); export const make = () => [...made];',
+    "node_modules/lazy/index.js": 'export const later = async () => (await import("inner")).make();',
+  };
+  expect(await answerOf("node", await build(files, "node"))).toEqual([["made"], ["made"]]);
+});
+
 describe("variables that modules read as they load", () => {
   const READS = `import { env } from "cloudflare:workers"; import { property, setting, bean } from "edgeboot";
     const site = new URL(env.SITE_URL);

@@ -15,7 +15,7 @@ const s3 = createServer(async (request, response) => {
   const { pathname } = new URL(request.url, "http://s3");
   if (request.method === "PUT") objects.set(pathname, Buffer.concat(await request.toArray()));
   if (objects.has(pathname)) response.end(request.method === "GET" ? objects.get(pathname) : "");
-  else response.writeHead(404).end("<Error><Code>NoSuchKey</Code></Error>");
+  else response.writeHead(404).end();
 });
 let variables;
 beforeAll(async () => {
@@ -37,7 +37,7 @@ function project(app, files = {}) {
 
 const EVERYWHERE = appAnswering(`import { tryAll } from "./everywhere.js";`, "await tryAll()");
 const ANSWERS = {
-  s3: ["stored", "NoSuchKey", "S3Client"],
+  s3: ["stored", "NotFound", "S3Client"],
   photon: [2, 1],
   jose: ["ada", "JWSSignatureVerificationFailed"],
   drizzle: ['select "id", "name" from "users" where "users"."id" = ?', [{ id: 7, name: "ada" }]],

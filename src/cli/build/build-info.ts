@@ -5,21 +5,14 @@ import process from "node:process";
 import type { Inspection } from "./inspect.ts";
 
 /**
- * The `info.build.*` and `info.git.*` properties, for an application that has the `info` endpoint. They hold nothing
+ * The `info.build.*` and `info.git.*` properties, for an application that has the `info` endpoint, but for its name. They hold nothing
  * but what the sources decide, so that building twice gives the same bytes.
  */
-export function buildInfo({
-  project,
-  application,
-  declared,
-  target,
-  valuesRead,
-}: Inspection): Record<string, string> | undefined {
+export function buildInfo({ project, declared, target }: Inspection): Record<string, string> | undefined {
   if (!declared.some(({ name }) => name === "infoEndpoint")) return undefined;
   const { name: artifact, version } = readManifest(project.root);
   const [id, seconds] = git(project.root, "log", "-1", "--no-show-signature", "--format=%h %ct")?.split(" ") ?? [];
   const facts = {
-    "build.name": [...valuesRead].some((value) => application.name.includes(value)) ? undefined : application.name,
     "build.artifact": artifact,
     "build.version": version,
     "build.target": target.name,

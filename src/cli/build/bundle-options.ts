@@ -22,7 +22,6 @@ export function bundleOptions(inspection: Inspection): BuildOptions {
     keepNames: true,
     charset: "ascii",
     sourcemap: "linked",
-    metafile: true,
     legalComments: "eof",
     assetNames: `${FILES_FOLDER}/[name]-[hash]`,
     external: [...(base.external ?? []), ...settings.external],

@@ -1,8 +1,17 @@
 import { isBuiltin } from "node:module";
-import { type BuildFailure, type BuildOptions, type BuildResult, build, formatMessages, type Plugin } from "esbuild";
+import {
+  type BuildFailure,
+  type BuildOptions,
+  type BuildResult,
+  build,
+  formatMessages,
+  type Metafile,
+  type Plugin,
+} from "esbuild";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { EDGEBOOT_ROOT, type Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
+import { keepDroppedBarrels } from "./barrels.ts";
 
 /** Marks a resolution that a plugin asked for itself, so that it does not loop. */
 export const NESTED = "nested";
@@ -12,6 +21,19 @@ export const REQUIRE_BANNER = `import{createRequire as __createRequire}from"node
 
 /** Bundles `code` as if it were a module in the project's root. Nothing is written. */
 export async function bundle(
+  project: Project,
+  target: Target,
+  code: string,
+  options: BuildOptions,
+): Promise<BuildResult<{ write: false }>> {
+  const first = await runEsbuild(project, target, code, options);
+  const repair = keepDroppedBarrels(project, first.metafile as Metafile, !!options.splitting);
+  return repair
+    ? runEsbuild(project, target, code, { ...options, plugins: [...(options.plugins ?? []), repair] })
+    : first;
+}
+
+async function runEsbuild(
   project: Project,
   target: Target,
   code: string,
@@ -29,6 +51,7 @@ export async function bundle(
       supported: { decorators: false },
       ...options,
       conditions: ["edgeboot-bundle", `edgeboot-${target.name}`, ...(options.conditions ?? [])],
+      metafile: true,
       write: false,
     });
   } catch (error) {

@@ -6,6 +6,9 @@ import type { BuildPlans } from "./plans/deployments.ts";
 
 const PARSERS = { yaml: "parseYaml", properties: "parseProperties" };
 
+/** Read as the bundle loads, since the application may take its name from a variable. It is text, and no placeholder. */
+const BUILD_NAME = '"info.build.name": declared.options.name?.replaceAll("${", "\\\\${")';
+
 /** The code that a user would otherwise write by hand: imports, and the argument for `app.with`. */
 export function generateAdditions(
   { additions, packages, target }: Inspection,
@@ -48,7 +51,7 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles, pla
       : "";
   const info = buildInfo(inspection);
   const withInfo = info
-    ? `.with({ defaultProperties: { ...${JSON.stringify(info)}, ...declared.options.defaultProperties } })`
+    ? `.with({ defaultProperties: { ${BUILD_NAME}, ...${JSON.stringify(info)}, ...declared.options.defaultProperties } })`
     : "";
   return [
     `import declared from ${appModule};`,

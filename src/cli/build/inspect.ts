@@ -43,8 +43,6 @@ export interface Inspection extends Subject {
   readonly globalScopeCalls: ReadonlySet<string>;
   /** The values of the variables that its modules read as they loaded. */
   readonly valuesRead: ReadonlySet<string>;
-  /** The code of its modules and its packages, unminified. */
-  readonly code: string;
   /** The names that conditions of one kind ask about. */
   asked(kind: "package" | "resource" | "binding"): string[];
 }
@@ -108,7 +106,6 @@ export async function inspect(
     scanSources,
     globalScopeCalls: evaluation.globalScopeCalls,
     valuesRead: evaluation.valuesRead,
-    code: evaluation.code,
     asked,
   };
 }

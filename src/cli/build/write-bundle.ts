@@ -1,4 +1,5 @@
 import { dirname, join } from "node:path";
+import type { Metafile } from "esbuild";
 import { bundleOptions, FILES_FOLDER } from "./bundle-options.ts";
 import { bundle } from "./bundler.ts";
 import type { CollectedFiles } from "./collect-files.ts";
@@ -19,6 +20,7 @@ export interface Bundle {
   readonly nodeModules: readonly string[];
   /** What it imports from outside, each with a file that does so. */
   readonly externalImports: ReadonlyMap<string, string>;
+  readonly metafile: Metafile;
 }
 
 export interface BundleOptions {
@@ -59,6 +61,7 @@ export async function createBundle(
     outputs,
     loadedAtStart: outputs.filter(({ path }) => atStart.has(path)),
     nodeModules: [...new Set([...staticImports.values()].flat().filter((path) => path.startsWith("node:")))],
+    metafile: metafile as Metafile,
     externalImports: new Map(externalImports),
   };
 }

@@ -13,6 +13,11 @@ const IGNORED = /(^|\/)(node_modules|\.[^/]+)\/|^(dist|coverage)\//;
 /** An editor's save, or a checkout, comes as a burst of events. */
 const SETTLE_MILLISECONDS = 100;
 
+/** Whether the application may be built from `path`, which is relative to the root. */
+export function isSource(path: string): boolean {
+  return !IGNORED.test(path) && WATCHED.some((pattern) => pattern.test(path));
+}
+
 /** Calls `onChange` with the last path of each burst of changes below `root`. Returns the function that stops it. */
 export function watchProject(root: string, onChange: (path: string) => void): () => void {
   let watchers: FSWatcher[] = [];
@@ -40,7 +45,7 @@ export function watchProject(root: string, onChange: (path: string) => void): ()
     // A new folder counts, since it has to be watched from now on.
     const isFolder = statSync(changed, { throwIfNoEntry: false })?.isDirectory();
     const path = displayPath(changed, root) + (isFolder ? "/" : "");
-    if (IGNORED.test(path) || !(isFolder || WATCHED.some((pattern) => pattern.test(path)))) return;
+    if (isFolder ? IGNORED.test(path) : !isSource(path)) return;
     clearTimeout(timer);
     timer = setTimeout(() => {
       stop();

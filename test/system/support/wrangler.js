@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect } from "vitest";
-import { CLI, edgeboot, REPOSITORY } from "../../support/project.js";
+import { edgeboot, REPOSITORY } from "../../support/project.js";
 import { freePort } from "./server-process.js";
 
 const WRANGLER = join(REPOSITORY, "node_modules/wrangler");
@@ -12,9 +12,6 @@ const WRANGLER = join(REPOSITORY, "node_modules/wrangler");
 export const SHELL = Object.fromEntries(
   Object.entries(process.env).filter(([name]) => !/^(VITEST|NODE_ENV)/.test(name)),
 );
-
-/** The `[build]` table that runs this copy of edgeboot. */
-export const BUILD_TABLE = `[build]\ncommand = 'node "${CLI}" build --target workers'\n`;
 
 /** Makes this repository's Wrangler the project's own. */
 export function installWrangler(root) {

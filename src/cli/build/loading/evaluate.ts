@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
-import type { BuildOptions } from "esbuild";
+import type { BuildOptions, Metafile } from "esbuild";
 import { BootError } from "../../../diagnostics/boot-error.ts";
 import { FILE_NAMES } from "../bundle-options.ts";
 import { aliases, bundle, oneCopy, REQUIRE_BANNER } from "../bundler.ts";
@@ -27,6 +27,12 @@ export interface Evaluation {
   readonly valuesRead: ReadonlySet<string>;
 }
 
+interface Loadable {
+  readonly file: string;
+  readonly code: string;
+  readonly metafile: Metafile;
+}
+
 let lastTurn: Promise<unknown> = Promise.resolve();
 
 /** Imports an application's modules into this process. That only declares values: no bean is created. */
@@ -41,9 +47,9 @@ async function evaluateAlone(subject: Subject, paths: readonly string[]): Promis
   const folder = mkdtempSync(join(tmpdir(), "edgeboot-"));
   const attempt = async (name: string, resolution: BuildOptions): Promise<Evaluation> => {
     const file = join(folder, `${name}.mjs`);
-    const code = await bundleForLoading(subject, paths, { ...resolution, outfile: file });
+    const { code, metafile } = await bundleForLoading(subject, paths, { ...resolution, outfile: file });
     writeFileSync(file, code);
-    return load(subject, file, code);
+    return load(subject, { file, code, metafile });
   };
   try {
     // A package's code for Node is the most likely to load here. If it does not, that for Workers is what counts.
@@ -61,10 +67,10 @@ async function bundleForLoading(
   { project, target, settings, wrangler }: Subject,
   paths: readonly string[],
   options: BuildOptions,
-): Promise<string> {
+): Promise<Omit<Loadable, "file">> {
   const imports = paths.map((path, index) => `import * as m${index} from ${JSON.stringify(path)};`);
   const entry = `${imports.join("\n")}\nexport default [${paths.map((_, index) => `m${index}`).join()}];`;
-  const { outputFiles } = await bundle(project, target, entry, {
+  const { outputFiles, metafile } = await bundle(project, target, entry, {
     ...options,
     target: "node20",
     sourcemap: "inline",
@@ -88,10 +94,11 @@ async function bundleForLoading(
       foreignModules(settings.external),
     ],
   });
-  return outputFiles[0]?.text ?? "";
+  return { code: outputFiles[0]?.text ?? "", metafile: metafile as Metafile };
 }
 
-async function load(subject: Subject, file: string, code: string, isLenient = false): Promise<Evaluation> {
+async function load(subject: Subject, loadable: Loadable, isLenient = false): Promise<Evaluation> {
+  const { file, code, metafile } = loadable;
   const { target, wrangler } = subject;
   const variables = new LoadingVariables(suppliedTo(subject));
   const bindings = wrangler?.all.flatMap(({ bindings }) => [...bindings.keys()]) ?? [];
@@ -106,10 +113,12 @@ async function load(subject: Subject, file: string, code: string, isLenient = fa
     return { modules: loaded.default, code: modulesOf(code, /\/hono\d?\/dist\//), globalScopeCalls, valuesRead };
   } catch (error) {
     const failure =
-      error instanceof BootError ? error : loadFailure(error, target, variables, modulesOf(code, /node_modules\//));
+      error instanceof BootError
+        ? error
+        : loadFailure(error, { target, variables, metafile, ownCode: modulesOf(code, /node_modules\//) });
     if (isLenient || variables.unbound.size === 0) throw failure;
     // A secret that this machine lacks is often only passed on or taken apart, and a stand-in will do for that.
-    return load(subject, file, code, true).catch(() => Promise.reject(failure));
+    return load(subject, loadable, true).catch(() => Promise.reject(failure));
   }
 }
 

@@ -1,14 +1,24 @@
+import type { Metafile } from "esbuild";
 import { type BootError, bootError, messageOf } from "../../../diagnostics/boot-error.ts";
 import { printable } from "../../../diagnostics/text.ts";
 import type { Target } from "../../targets/target.ts";
-import { packageOf } from "../packages/package-of.ts";
+import { directDependencies, packageOf } from "../packages/package-of.ts";
 import type { LoadingVariables } from "./variables.ts";
 
 /** How a package fails that looks for its own files: a native addon, a data file, a module by a computed path. */
 const LOOKS_FOR_FILES = /ENOENT|Cannot find (module|package)|native|bindings? file|\.node\b|dlopen|package\.json/i;
 
-/** Says why the application's modules could not be loaded. `ownCode` is that of the modules outside packages. */
-export function loadFailure(error: unknown, target: Target, variables: LoadingVariables, ownCode: string): BootError {
+/** What there is to know about an attempt to load. */
+export interface LoadAttempt {
+  readonly target: Target;
+  readonly variables: LoadingVariables;
+  /** That of the modules outside packages. */
+  readonly ownCode: string;
+  readonly metafile: Metafile;
+}
+
+/** Says why the application's modules could not be loaded. */
+export function loadFailure(error: unknown, { target, variables, ownCode, metafile }: LoadAttempt): BootError {
   const message = messageOf(error);
   const failure = (more: string, action: string): BootError =>
     bootError(
@@ -19,11 +29,11 @@ export function loadFailure(error: unknown, target: Target, variables: LoadingVa
       error,
     );
 
-  // The outermost is the one that the application imports, and it brings the others along.
-  const culprit = framesOf(error)
+  const thrower = framesOf(error)
     .map(packageOf)
     .findLast((name) => name && name !== "edgeboot");
-  if (culprit && LOOKS_FOR_FILES.test(message)) {
+  if (thrower && LOOKS_FOR_FILES.test(message)) {
+    const culprit = directDependencies(metafile).get(thrower) ?? thrower;
     const action =
       target.name === "workers"
         ? "Workers has neither native code nor a package's files. Use another package, or give this one an alias."

@@ -32,8 +32,13 @@ export function withCheapNames(outputs: readonly Output[]): Output[] {
       const source = mapped.sourceAt(offset);
       return source.startsWith(EDGEBOOT_LIBRARY) || HONO.test(source);
     };
-    const { code, map } = mapped.edited(nativeNames(program, mapped.code, helper, isLibrary));
-    changed.set(path, code).set(`${path}.map`, map);
+    try {
+      const { code, map } = mapped.edited(nativeNames(program, mapped.code, helper, isLibrary));
+      changed.set(path, code).set(`${path}.map`, map);
+    } catch (error) {
+      // Generated code may be nested deeper than the call stack. It keeps its calls.
+      if (!(error instanceof RangeError)) throw error;
+    }
   }
   return outputs.map(({ path, contents }) => {
     const text = changed.get(path);

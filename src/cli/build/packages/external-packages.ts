@@ -10,16 +10,19 @@ import type { Bundle } from "../write-bundle.ts";
 import { layOut, type PlacedPackage } from "./layout.ts";
 import { LAMBDA_PLATFORM, platformsOfAddons } from "./native-code.ts";
 import { packagesWithOwnFiles } from "./own-files.ts";
-import { packageNamedBy } from "./package-of.ts";
+import { directDependencies, packageNamedBy } from "./package-of.ts";
 
 /** Marks a `node_modules` as the build's own, and so as one that it may delete. */
 const MARKER = ".edgeboot";
 
 /** Warns of packages that may not survive bundling, and gives those that have to lie beside a Lambda function. */
 export function checkPackages(inspection: Inspection, bundle: Bundle, findings: Findings): PlacedPackage[] {
-  for (const name of packagesWithOwnFiles(bundle.outputs)) {
+  const direct = directDependencies(bundle.metafile);
+  for (const name of new Set(packagesWithOwnFiles(bundle.outputs).map((name) => direct.get(name) ?? name))) {
     const action = `If it fails to find one, build with --external ${name}.`;
-    findings.warn(`The package ${name} looks for files beside its code, and a bundle has none. ${action}`);
+    findings.warn(
+      `The package ${name}, or one that it uses, looks for files beside its code, and a bundle has none. ${action}`,
+    );
   }
   if (inspection.target.name !== "lambda") return [];
   const isProvided = (name: string): boolean => importsFrom(inspection.settings.provided, name);

@@ -1,4 +1,4 @@
-import { GetObjectCommand, PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
+import { GetObjectCommand, HeadObjectCommand, PutObjectCommand, S3Client } from "@aws-sdk/client-s3";
 import { PhotonImage, resize, SamplingFilter } from "@cf-wasm/photon";
 import { betterAuth } from "better-auth";
 import { memoryAdapter } from "better-auth/adapters/memory";
@@ -31,7 +31,7 @@ async function tryS3() {
   await s3.send(new PutObjectCommand({ Bucket: "shop", Key: "a", Body: "stored" }));
   const { Body } = await s3.send(new GetObjectCommand({ Bucket: "shop", Key: "a" }));
   const stored = await Body.transformToString();
-  const refusal = await s3.send(new GetObjectCommand({ Bucket: "shop", Key: "b" })).catch((error) => error);
+  const refusal = await s3.send(new HeadObjectCommand({ Bucket: "shop", Key: "b" })).catch((error) => error);
   return [stored, refusal.constructor.name, s3.constructor.name];
 }
 

@@ -26,6 +26,7 @@ async function tryTransport() {
   await once(transport, "ready");
   pino(transport).info("through a thread");
   transport.end();
+  await once(transport, "close");
   const { msg } = JSON.parse(readFileSync(destination, "utf8"));
   rmSync(destination);
   return msg;

@@ -1,0 +1,107 @@
+import { describe, expect, test } from "vitest";
+import { build, edgeboot, folderWith } from "../support/project.js";
+import { startProcess } from "../support/servers.js";
+import { installWrangler } from "./support/wrangler.js";
+
+const appWith = (beans = "", options = "") => `import * as boot from "edgeboot"; import * as web from "edgeboot/web";
+  import * as cf from "edgeboot/workers"; import { actuator } from "edgeboot/actuator"; import { Hono } from "hono";
+  import { scheduled, scheduling } from "edgeboot/scheduling"; import { consumer, messaging } from "edgeboot/messaging";
+  import { cache, namedCache } from "edgeboot/cache"; import { Service } from "edgeboot/decorators";
+  const needing = (...inject) => boot.bean("needing", { inject, create: () => 1 });
+  const home = web.routes("home", { create: () => new Hono() });
+  export default boot.application({ name: "app", beans: [home, ${beans}], ${options} });`;
+
+const PEM = '"-----BEGIN X-----"';
+
+/** By the code that a start raises: application.yml, and the application's beans, options and target. */
+const FAULTS = [
+  ["EB_SSL_INVALID", "server.ssl.key-store: keys.p12"],
+  [
+    "EB_SSL_UNSUPPORTED",
+    `server.ssl: { certificate: ${PEM}, certificate-private-key: ${PEM}, key-password: a }`,
+    "",
+    "",
+    "deno",
+  ],
+  ["EB_LISTENER_DUPLICATE", "server.listeners.server.port: 0"],
+  ["EB_CORS_INVALID", 'server.cors: { allowed-origins: "*", allow-credentials: true }'],
+  ["EB_PATTERN_INVALID", 'server.access-log: { enabled: true, exclude: "/*.png" }'],
+  ["EB_CONTEXT_PATH_INVALID", "server.context-path: /:shop"],
+  ["EB_FLASH_SECRET_WEAK", "server.flash.secret: short", "needing(web.Flash)"],
+  ["EB_MANAGEMENT_INVALID", "management.endpoints.web.base-path: /:a", "", "starters: [actuator]"],
+  ["EB_CRON_INVALID", "when: never", 'scheduled("job", { cron: "${when}", run() {} })', "starters: [scheduling]"],
+  ["EB_QUEUE_INVALID", "queue: a b", 'consumer("orders", { queue: "${queue}", handle() {} })', "starters: [messaging]"],
+  ["EB_STARTER_MISSING", "", 'needing(namedCache("a"))'],
+  ["EB_SERVER_FACTORY_MISSING", "boot.autoconfigure.exclude: nodeWebServer"],
+  ["EB_BIND_FAILED", "server.port: many"],
+  ["EB_PLACEHOLDER_CYCLE", "server.port: ${a}\na: ${server.port}"],
+  ["EB_RANDOM_RANGE", "server.port: ${random.int[2,1]}"],
+  ["EB_PROFILE_NAME", "boot.profiles.active: a!b"],
+];
+
+test.for(FAULTS)("check raises %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
+  const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
+  const checked = await edgeboot(["check", `--target=${target}`], { cwd });
+  expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining(`CHECK FAILED (${code})`) });
+  const env = code.match(/BIND|PLACEHOLDER|RANDOM/) ? { SERVER_PORT: undefined } : {};
+  await using started = startProcess(target, await build(cwd, target, "--force"), { env });
+  expect([await started.exited, started.logs.join("\n")]).toEqual([1, expect.stringContaining(code)]);
+});
+
+test("what a variable may still put right does not stop a build", async () => {
+  const cwd = folderWith({ "src/app.ts": appWith(), "application.yml": "server.ssl.key-store: keys.p12" });
+  const built = await edgeboot(["build", "--target=node"], { cwd });
+  expect(built).toMatchObject({ code: 0, stderr: expect.stringContaining("EB_SSL_INVALID") });
+});
+
+test("a certificate that lies only on the server is needed, and no error", async () => {
+  const config = "server.ssl: { certificate: /etc/shop/cert.pem, certificate-private-key: /etc/shop/key.pem }";
+  const cwd = folderWith({ "src/app.ts": appWith(), "application.yml": config });
+  expect(await edgeboot(["check"], { cwd })).toMatchObject({ code: 0, stdout: expect.stringContaining("cert.pem") });
+});
+
+test("a constructor that takes more than its inject gives is warned of", async () => {
+  const classes = `@Service({ inject: [boot.Logger] }) class Orders { constructor(log, mailer) {} },
+    @Service({ inject: [boot.Logger] }) class Carts { constructor(log, limit = 1) {} }`;
+  const { code, stderr } = await edgeboot(["check"], { cwd: folderWith({ "src/app.ts": appWith(classes) }) });
+  expect([code, stderr.match(/bean "\w+" takes.*gives \d/g)]).toEqual([
+    0,
+    ['bean "orders" takes 2 arguments, and its inject gives 1'],
+  ]);
+});
+
+describe.for([
+  ["its own reader", (root) => root],
+  ["Wrangler's reader", installWrangler],
+])("a Wrangler config, with %s", ([, prepare]) => {
+  const check = (beans, config, ...flags) => {
+    const head = 'name = "app"\nmain = "dist/workers/index.mjs"\ncompatibility_date = "2026-10-01"\n';
+    const cwd = prepare(
+      folderWith({ "src/app.ts": appWith(beans), "wrangler.toml": head + config, "public/a.txt": "" }),
+    );
+    return edgeboot(["check", ...flags], { cwd });
+  };
+  const ASSETS = 'assets = { directory = "public", binding = "ASSETS" }\n';
+
+  test("every environment is tried, and inherits the binding of assets and no other", async () => {
+    const beans = 'needing(cf.binding("ASSETS"), cf.kv("CACHE"))';
+    const config = `${ASSETS}kv_namespaces = [{ binding = "CACHE", id = "1" }]
+      env.staging.kv_namespaces = [{ binding = "CACHE", id = "2" }]\nenv.prod.vars.A = "1"`;
+    const { code, stderr } = await check(beans, config);
+    expect([code, stderr.match(/With --env \w+|"[A-Z]+"/g)]).toEqual([0, ["With --env prod", '"CACHE"']]);
+    expect(await check(beans, config, "--env=staging")).toMatchObject({ code: 0, stderr: "" });
+  });
+
+  test("secrets.required meets a need, and is told what it lacks", async () => {
+    const beans =
+      'needing(boot.properties("mail", { apiKey: boot.setting.secret(), password: boot.setting.secret() }))';
+    const { stdout, stderr } = await check(beans, `${ASSETS}secrets.required = ["MAIL_API_KEY"]`);
+    expect(stdout.match(/MAIL_\w+/g)).toEqual(["MAIL_PASSWORD"]);
+    expect(stderr).toContain("secrets.required in wrangler.toml lacks MAIL_PASSWORD.");
+  });
+});
+
+test("what Wrangler refuses in its config fails the check", async () => {
+  const cwd = installWrangler(folderWith({ "src/app.ts": appWith(), "wrangler.toml": "kv_namespaces = 1" }));
+  expect((await edgeboot(["check"], { cwd })).stderr).toMatch(/Wrangler refuses wrangler.toml.*kv_namespaces/s);
+});
