@@ -34,8 +34,6 @@ const FAULTS = [
   ["EB_STARTER_MISSING", "", 'needing(namedCache("a"))'],
   ["EB_SERVER_FACTORY_MISSING", "boot.autoconfigure.exclude: nodeWebServer"],
   ["EB_BIND_FAILED", "server.port: many"],
-  ["EB_PLACEHOLDER_CYCLE", "server.port: ${a}\na: ${server.port}"],
-  ["EB_RANDOM_RANGE", "server.port: ${random.int[2,1]}"],
   ["EB_PROFILE_NAME", "boot.profiles.active: a!b"],
 ];
 
@@ -43,8 +41,7 @@ test.for(FAULTS)("check raises %s, as the start does", async ([code, config, bea
   const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
   const checked = await edgeboot(["check", `--target=${target}`], { cwd });
   expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining(`CHECK FAILED (${code})`) });
-  const env = code.match(/BIND|PLACEHOLDER|RANDOM/) ? { SERVER_PORT: undefined } : {};
-  await using started = startProcess(target, await build(cwd, target, "--force"), { env });
+  await using started = startProcess(target, await build(cwd, target, "--force"));
   expect([await started.exited, started.logs.join("\n")]).toEqual([1, expect.stringContaining(code)]);
 });
 

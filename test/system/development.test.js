@@ -65,9 +65,12 @@ test("wrangler dev sees each kind of change, although one process does all the b
     "src/mode.ts": routeModule("mode", "process.env.NODE_ENV"),
     "application.yml": "greeting.word: ${WORD}",
     ".dev.vars": "WORD=Hello",
+    "src/thrown.ts": `import { HTTPException } from "hono/http-exception";
+      ${routeModule("thrown", "await Promise.reject(new HTTPException(418))")}`,
   });
   await using dev = await wranglerDev(root);
   expect([await dev.text(), await dev.json("/mode")]).toEqual(["Hello, world!", "development"]);
+  expect((await dev.fetch("/thrown")).status).toBe(418);
   expect(dev.output()).not.toContain("Needed at run time");
 
   writeFiles(root, { "src/added.ts": routeModule("added", "1") });

@@ -6,7 +6,9 @@ import {
   build,
   formatMessages,
   type Metafile,
+  type OnResolveResult,
   type Plugin,
+  type ResolveResult,
 } from "esbuild";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { EDGEBOOT_ROOT, type Project } from "../project.ts";
@@ -15,6 +17,8 @@ import { keepDroppedBarrels } from "./barrels.ts";
 
 /** Marks a resolution that a plugin asked for itself, so that it does not loop. */
 export const NESTED = "nested";
+
+export const ONE_COPY = "edgeboot-one-copy";
 
 /** Lets CommonJS dependencies `require` built-in modules from inside an ES module. */
 export const REQUIRE_BANNER = `import{createRequire as __createRequire}from"node:module";const require=__createRequire(import.meta.url);`;
@@ -68,25 +72,31 @@ async function runEsbuild(
 
 /**
  * Takes `edgeboot` from the running copy, whose generated code it has to match, and gives that copy the application's
- * own Hono. `asFile` leaves a file of edgeboot out of the bundle, under the name that it returns.
+ * own Hono. `divert` may say what becomes of a file of either.
  */
-export function oneCopy(project: Project, asFile?: (path: string) => string | undefined): Plugin {
+export function oneCopy(project: Project, divert?: (path: string) => OnResolveResult | undefined): Plugin {
   return {
-    name: "edgeboot-one-copy",
+    name: ONE_COPY,
     setup(build) {
+      // esbuild reads the folders anew for each question that a plugin asks, and many files import the same names.
+      const answers = new Map<string, Promise<ResolveResult>>();
       build.onResolve({ filter: /^(edgeboot|hono)(\/|$)/ }, async ({ path, kind, resolveDir, pluginData }) => {
         if (pluginData === NESTED) return undefined;
-        const from = (folder: string) => build.resolve(path, { kind, resolveDir: folder, pluginData: NESTED });
+        const from = (folder: string): Promise<ResolveResult> => {
+          const key = [path, kind, folder].join();
+          if (!answers.has(key))
+            answers.set(key, build.resolve(path, { kind, resolveDir: folder, pluginData: NESTED }));
+          return answers.get(key) as Promise<ResolveResult>;
+        };
         if (path.startsWith("edgeboot")) {
           const own = await from(EDGEBOOT_ROOT);
-          const name = own.path && asFile?.(own.path);
-          return name ? { path: name, external: true } : own;
+          return (own.path && divert?.(own.path)) || own;
         }
         for (const folder of resolveDir.startsWith(EDGEBOOT_ROOT)
           ? [project.root, resolveDir]
           : [resolveDir, EDGEBOOT_ROOT]) {
           const found = await from(folder);
-          if (found.path) return found;
+          if (found.path) return (kind !== "require-call" && divert?.(found.path)) || found;
         }
         return undefined;
       });

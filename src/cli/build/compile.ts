@@ -53,7 +53,7 @@ async function compileAndCheck(project: Project, target: Target, options: Compil
   const plans = options.isDevelopment
     ? undefined
     : await (await import("./plans/deployments.ts")).planDeployments(inspection, files, environments, profiles);
-  const inModules = !!plans && environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
+  const inModules = environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
   const bundle = await createBundle(inspection, files, { outDir: options.outDir, plans, inModules });
 
   if (target.name === "workers") {

@@ -8,6 +8,7 @@ import type { Inspection } from "./inspect.ts";
 import { bundleInModules, CHUNKS_FOLDER } from "./modules.ts";
 import { type Output, removeStaleFiles, writeOutput } from "./output.ts";
 import type { BuildPlans } from "./plans/deployments.ts";
+import { bundleWithPrebuiltLibrary } from "./prebuilt-library.ts";
 
 export { writeOutput };
 
@@ -40,7 +41,10 @@ export async function createBundle(
   const code = generateEntry(inspection, files, target.readsDisk ? undefined : plans);
   const options = bundleOptions(inspection);
   const { outputFiles, metafile } =
-    (inModules && (await bundleInModules(project, target, code, { ...options, outdir: outDir }))) ||
+    (inModules && inspection.isDevelopment && (await bundleWithPrebuiltLibrary(inspection, code, options, outDir))) ||
+    (inModules &&
+      !inspection.isDevelopment &&
+      (await bundleInModules(project, target, code, { ...options, outdir: outDir }))) ||
     (await bundle(project, target, code, { ...options, outfile }));
   const outputs = options.minify ? (await import("./names/keep-names.ts")).withCheapNames(outputFiles) : outputFiles;
 

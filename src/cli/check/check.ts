@@ -45,7 +45,7 @@ export async function check(
   const deployment = { inspection, files, wrangler: inspection.wrangler?.selected };
 
   checkDefines(inspection, findings);
-  checkUnregistered(inspection, findings);
+  await checkUnregistered(inspection, findings);
   const known = profilesIn(files);
   for (const name of known.size ? (profile?.split(",") ?? []) : []) {
     if (!known.has(name.trim()))

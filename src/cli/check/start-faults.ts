@@ -19,7 +19,7 @@ import type { Findings } from "./findings.ts";
 type Node = ReturnType<Context["container"]["nodeOf"]>;
 
 /** What only a variable, or a file beside the server, may still put right. */
-const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/;
+const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/m;
 
 export async function checkStartFaults(context: Context, { target }: Inspection, findings: Findings): Promise<void> {
   const judges: unknown[] = [...declaredBy(WEB_FEATURES), Flash, serverSettings];

@@ -1,4 +1,4 @@
-import { transformSync } from "esbuild";
+import { transform } from "esbuild";
 import { isDefinition } from "../../beans/definition.ts";
 import { FactoryPostProcessor } from "../../beans/post-processors.ts";
 import { beanNameOf } from "../../decorators/classes.ts";
@@ -16,7 +16,10 @@ const CALL = new RegExp(`(?<![\\w$.])(${ROLES})\\(\\s*"([^"]+)",\\s*\\{`, "g");
 const DECORATED_CLASS = /@(?:Controller|Configuration|Component|Service|Repository)\((.*?)\bclass (\w+)/gs;
 
 /** Warns of what a scanned module defines and does not export. */
-export function checkUnregistered({ application, declared, scanSources }: Inspection, findings: Findings): void {
+export async function checkUnregistered(
+  { application, declared, scanSources }: Inspection,
+  findings: Findings,
+): Promise<void> {
   const { initializers = [], listeners = [] } = application;
   const registersByHand = declared.some(
     (source) =>
@@ -28,8 +31,9 @@ export function checkUnregistered({ application, declared, scanSources }: Inspec
     name,
     name.replace(/(HealthIndicator|Endpoint|Guard)$/, ""),
   ]);
-  for (const path of scanSources) {
-    for (const { kind, name } of definedIn(codeOf(path))) {
+  const codes = await Promise.all(scanSources.map(codeOf));
+  for (const [index, path] of scanSources.entries()) {
+    for (const { kind, name } of definedIn(codes[index] as string)) {
       if (names.includes(name)) continue;
       const action = "Export it by itself, or list it in the application's beans.";
       findings.warn(printable(`${displayPath(path)} defines ${kind} "${name}", which is never registered. ${action}`));
@@ -48,11 +52,11 @@ function definedIn(code: string): { readonly kind: string; readonly name: string
 }
 
 /** Without comments, and with one kind of quotes. */
-function codeOf(path: string): string {
+async function codeOf(path: string): Promise<string> {
   const text = readText(path);
   try {
     return /["']edgeboot["'/]/.test(text)
-      ? transformSync(text, { loader: path.endsWith("x") ? "tsx" : "ts", charset: "utf8" }).code
+      ? (await transform(text, { loader: path.endsWith("x") ? "tsx" : "ts", charset: "utf8" })).code
       : "";
   } catch {
     // The build reports that, if the module is part of the application.

@@ -51,7 +51,8 @@ export default command({
     if (packaged.length) console.log(paint("dim", `Packaged ${packaged.join(", ")}`));
     if (plans)
       console.log(paint("dim", printable((await import("../build/plans/deployments.ts")).describePlans(plans))));
-    console.log(`${paint("green", "Built")} ${displayPath(bundle.entry.path)} (${sizeOf(bundle)})`);
+    const size = isDevelopment ? "for development" : `(${sizeOf(bundle)})`;
+    console.log(`${paint("green", "Built")} ${displayPath(bundle.entry.path)} ${size}`);
     return 0;
   },
 });

@@ -5,7 +5,7 @@
 import { readFileSync } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { pathToFileURL } from "node:url";
-import type { Plugin } from "esbuild";
+import type { OnResolveResult, Plugin } from "esbuild";
 import { EDGEBOOT_LIBRARY } from "../../project.ts";
 import { NESTED } from "../bundler.ts";
 
@@ -16,9 +16,11 @@ const STATIC_IMPORT = /^(?:import|export) .* from "([^"]+)";$/gm;
 
 const verdicts = new Map<string, boolean>();
 
-/** The name under which to leave one of edgeboot's files out of the bundle, or nothing if it has to go in. */
-export function fromThisProcess(path: string): string | undefined {
-  return choosesDrivers(path) ? undefined : pathToFileURL(path).href;
+/** Leaves a file of edgeboot or Hono out of the bundle, unless it has to go in. */
+export function fromThisProcess(path: string): OnResolveResult | undefined {
+  // Hono's adapters may touch their own runtime's globals as they load, unless the bundler drops that code.
+  const isAdapter = !path.startsWith(EDGEBOOT_LIBRARY) && /[\\/]dist[\\/]adapter[\\/]/.test(path);
+  return isAdapter || choosesDrivers(path) ? undefined : { path: pathToFileURL(path).href, external: true };
 }
 
 /** Applies `fromThisProcess` to what the files that do go in import. */
@@ -28,8 +30,7 @@ export const sharedLibrary: Plugin = {
     build.onResolve({ filter: /^[.#]/ }, async ({ path, kind, importer, resolveDir, pluginData }) => {
       if (!importer.startsWith(EDGEBOOT_LIBRARY) || pluginData === NESTED) return undefined;
       const found = await build.resolve(path, { kind, importer, resolveDir, pluginData: NESTED });
-      const name = found.path && fromThisProcess(found.path);
-      return name ? { path: name, external: true } : found;
+      return (found.path && fromThisProcess(found.path)) || found;
     });
   },
 };
