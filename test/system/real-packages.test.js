@@ -78,7 +78,8 @@ describe("packages that need their own files", () => {
     const buildWith = (...names) =>
       edgeboot(["build", "--target=node", ...names.map((name) => `--external=${name}`)], { cwd });
     expect(await buildWith()).toMatchObject({ code: 1, stderr: expect.stringContaining("--external bcrypt") });
-    expect((await buildWith("bcrypt")).stderr).toMatch(/--external pdfkit.*--external pino/s);
+    expect(await buildWith("bcrypt")).toMatchObject({ code: 1, stderr: expect.stringContaining("--external pdfkit") });
+    expect((await buildWith("bcrypt", "pdfkit")).stderr).toMatch(/warning: .*--external pino/);
     expect(await buildWith("bcrypt", "pdfkit", "pino")).toMatchObject({ code: 0, stderr: "" });
     expect(await answerOf("node", join(cwd, "dist/node/index.mjs"))).toEqual(WORKING);
   });

@@ -10,8 +10,8 @@ import { displayPath, readText } from "../project.ts";
 
 type Table = Readonly<Record<string, unknown>>;
 
-/** Gives one environment of a config with all that it inherits. */
-export type WranglerReader = (path: string, environment: string | undefined) => Table;
+/** Gives one environment of a config with all that it inherits, or leaves that to this file. */
+export type WranglerReader = (path: string, environment: string | undefined) => Table | undefined;
 
 /** One environment of a Wrangler config. */
 export interface WranglerConfig {

@@ -39,7 +39,22 @@ export function readWranglerSetup(
   }
   const selected = readWranglerConfig(path, env, readWrangler);
   const others = config ? [] : otherConfigs(path).filter(({ main }) => main === selected.main);
-  return { selected, isChosen: !!env, all: [...readWranglerEnvironments(path, readWrangler), ...others] };
+  return {
+    selected,
+    isChosen: !!env,
+    all: [...readWranglerEnvironments(path, readWrangler && tolerant(readWrangler)), ...others],
+  };
+}
+
+/** A fault in an environment that is not being deployed stops nothing. */
+function tolerant(read: WranglerReader): WranglerReader {
+  return (path, environment) => {
+    try {
+      return read(path, environment);
+    } catch {
+      return undefined;
+    }
+  };
 }
 
 /** Such as `wrangler.prod.toml` and `deploy/wrangler.toml`. */

@@ -68,7 +68,8 @@ export default command({
       if (buildCode === 0) await stop(server);
       if (version !== mine) return;
       if (buildCode === 0) startServer();
-      else if (isRunning(server)) console.log(paint("dim", "Still serving the last build that worked."));
+      else if (isRunning(server) && !server.killed)
+        console.log(paint("dim", "Still serving the last build that worked."));
       else giveUp();
       ports.release();
     }

@@ -35,6 +35,10 @@ export const WORKERD_DEFINES = {
 
 export const STAND_IN_BANNER = `const __edgebootAnything=${FROM_SCOPE}.anything;`;
 
+/** esbuild takes a module's named exports from its prototype, and its default export is the module itself. */
+const ANY_MODULE = "new Proxy(__edgebootAnything, { getPrototypeOf: () => __edgebootAnything })";
+const WORKERS_MODULE = `Object.create(__edgebootAnything, { env: { value: ${FROM_SCOPE}.env, enumerable: true } })`;
+
 /**
  * Stands in for the modules of other runtimes, for the `external` packages, and for those that are not installed.
  * Whether one may be missing is not known before the conditions are. The real bundle reports those that may not.
@@ -52,10 +56,9 @@ export function foreignModules(external: readonly string[]): Plugin {
         const found = await build.resolve(path, { kind, resolveDir, importer, pluginData: NESTED });
         return found.errors.length > 0 ? foreign : undefined;
       });
-      build.onLoad({ filter: /./, namespace: "foreign" }, ({ path }) => {
-        const own = path === "cloudflare:workers" ? `, { env: { value: ${FROM_SCOPE}.env, enumerable: true } }` : "";
-        return { contents: `module.exports = Object.create(__edgebootAnything${own});` };
-      });
+      build.onLoad({ filter: /./, namespace: "foreign" }, ({ path }) => ({
+        contents: `module.exports = ${path === "cloudflare:workers" ? WORKERS_MODULE : ANY_MODULE};`,
+      }));
     },
   };
 }
