@@ -21,16 +21,14 @@ declare global {
 }
 
 /**
- * The type that was given, or else the one that `wrangler types` wrote for that name, or else the `Usual` one. A
- * default would not do, since inside `inject` the compiler infers `unknown` for a type that was not given.
+ * The type that its place asks for, or else the one that `wrangler types` wrote for that name, or else the `Usual` one.
+ * A default would not do, since inside `inject` the compiler infers `unknown`.
  */
-type TypeOfBinding<Given, Name extends string, Usual> = 0 extends 1 & Given
-  ? Given
-  : unknown extends Given
-    ? Name extends keyof Cloudflare.Env
-      ? Cloudflare.Env[Name]
-      : Usual
-    : Given;
+type TypeOfBinding<Asked, Name extends string, Usual> = unknown extends Asked
+  ? Name extends keyof Cloudflare.Env
+    ? Cloudflare.Env[Name]
+    : Usual
+  : Asked;
 
 /** What sets one kind of binding apart. */
 export interface BindingKind {
@@ -117,15 +115,17 @@ export function queue<Body = unknown>(name: string): Key<Queue<Body>> {
 }
 
 /** Injects another Worker. Give `Service<typeof Entrypoint>` as the type to call its methods. */
-export function service<T, Name extends string = string>(name: Name): Key<TypeOfBinding<T, Name, Fetcher>> {
+export function service<T, Name extends string>(name: Name): Key<TypeOfBinding<T, Name, Fetcher>>;
+export function service<T = Fetcher>(name: string): Key<T>;
+export function service(name: string): Key {
   const fields = { service: "<the other Worker's name>" };
   return bindingOf(name, { label: "service", table: "services", fields, method: "fetch" });
 }
 
 /** Injects a Durable Object namespace, typed by `wrangler types`. A stub from it belongs to one request. */
-export function durableObjects<T, Name extends string = string>(
-  name: Name,
-): Key<TypeOfBinding<T, Name, DurableObjectNamespace>> {
+export function durableObjects<T, Name extends string>(name: Name): Key<TypeOfBinding<T, Name, DurableObjectNamespace>>;
+export function durableObjects<T = DurableObjectNamespace>(name: string): Key<T>;
+export function durableObjects(name: string): Key {
   const fields = { class_name: "<the exported class>" };
   const table = "durable_objects.bindings";
   return bindingOf(name, { label: "Durable Object namespace", table, nameKey: "name", fields, method: "idFromName" });

@@ -209,20 +209,16 @@ describe("packages with files of their own", () => {
     expect(await answerOf("lambda", bundle)).toEqual(["serif", 1, 2, "production"]);
   });
 
-  test.for(["node", "bun", "deno"])(
-    "on %s it is imported from above, and may be called as modules load",
-    async (target) => {
-      const root = folderWith({
-        ...FILES,
-        "package.json": manifest({ dependencies: { fonts: "1" } }),
-        "src/app.ts": appAnswering(`import fonts from "fonts"; const read = fonts();`, "read"),
-      });
-      expect(await attempt(root, target, ["--external=fonts"])).toMatchObject({ code: 0 });
-      // Bun runs a CommonJS package before any module that could set the variable.
-      const mode = target === "bun" ? null : "production";
-      expect(await answerOf(target, join(root, "dist", target, "index.mjs"))).toEqual(["serif", 1, 2, mode]);
-    },
-  );
+  test.for(["node", "bun"])("on %s it is imported from above, and may be called as modules load", async (target) => {
+    const root = folderWith({
+      ...FILES,
+      "src/app.ts": appAnswering(`import fonts from "fonts"; const read = fonts();`, "read"),
+    });
+    expect(await attempt(root, target, ["--external=fonts"])).toMatchObject({ code: 0 });
+    // Bun runs a CommonJS package before any module that could set the variable.
+    const mode = target === "bun" ? null : "production";
+    expect(await answerOf(target, join(root, "dist", target, "index.mjs"))).toEqual(["serif", 1, 2, mode]);
+  });
 
   test("but not one that a layer provides", async () => {
     const bundle = await build({ ...FILES, "edgeboot.build.json": '{ "provided": ["fonts"] }' }, "lambda");

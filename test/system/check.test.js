@@ -1,7 +1,8 @@
 import { describe, expect, test } from "vitest";
-import { build, edgeboot, folderWith } from "../support/project.js";
+import { build, edgeboot, folderWith, writeFiles } from "../support/project.js";
 import { startProcess } from "../support/servers.js";
-import { installWrangler } from "./support/wrangler.js";
+import { IN_MODULES } from "../support/workerd.js";
+import { deployLocally, installWrangler } from "./support/wrangler.js";
 
 const appWith = (beans = "", options = "") => `import * as boot from "edgeboot"; import * as web from "edgeboot/web";
   import * as cf from "edgeboot/workers"; import { actuator } from "edgeboot/actuator"; import { Hono } from "hono";
@@ -101,4 +102,30 @@ describe.for([
 test("what Wrangler refuses in its config fails the check", async () => {
   const cwd = installWrangler(folderWith({ "src/app.ts": appWith(), "wrangler.toml": "kv_namespaces = 1" }));
   expect((await edgeboot(["check"], { cwd })).stderr).toMatch(/Wrangler refuses wrangler.toml.*kv_namespaces/s);
+});
+
+test("with the lines that check prints pasted in, Wrangler starts the Worker and its bindings work", async () => {
+  const app = `import { DurableObject } from "cloudflare:workers"; import { application } from "edgeboot";
+    import { routes } from "edgeboot/web"; import * as cf from "edgeboot/workers"; import { Hono } from "hono";
+    export class Room extends DurableObject { kind() { return this.constructor.name; } }
+    const inject = [cf.d1("DB"), cf.kv("CACHE"), cf.r2("FILES"), cf.queue("ORDERS"), cf.durableObjects("ROOMS")];
+    const heard = [];
+    const consumer = cf.workerHandler("orders", { on: "queue", queue: "orders", handle: ({ messages }) => void heard.push(messages[0].body) });
+    const api = routes("api", { inject, create: (db, cache, files, orders, rooms) => new Hono()
+      .get("/heard", (c) => c.json(heard))
+      .get("/use", async (c) => {
+        await Promise.all([cache.put("a", "kv"), files.put("a", "r2"), orders.send("queued")]);
+        return c.json([await db.prepare("select 1 as n").first("n"), await cache.get("a"), await (await files.get("a")).text(), await rooms.getByName("a").kind()]);
+      }) });
+    export default application({ name: "app", beans: [api, consumer] });`;
+  const head = `name = "app"\nmain = "dist/workers/index.mjs"\n${IN_MODULES}`;
+  const cwd = installWrangler(folderWith({ "src/app.ts": app, "wrangler.toml": head }));
+  const { stderr } = await edgeboot(["check"], { cwd });
+  const pastes = [...stderr.matchAll(/what is there:\n\n(.*?)\n\n/gs)].map(([, lines]) => lines);
+  writeFiles(cwd, { "wrangler.toml": [head, ...pastes].join("\n").replace("<the exported class>", "Room") });
+  expect(await edgeboot(["check"], { cwd })).toMatchObject({ code: 0, stderr: "" });
+
+  await using worker = await deployLocally(cwd);
+  expect(await worker.json("/use")).toEqual([1, "kv", "r2", "Room"]);
+  await expect.poll(() => worker.json("/heard"), { timeout: 30_000 }).toEqual(["queued"]);
 });

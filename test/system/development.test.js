@@ -123,6 +123,7 @@ test("in a new project, bindings have their types, and wrangler types gives Dura
     "src/typed.ts": `import type { Key } from "edgeboot"; import { routes } from "edgeboot/web"; import { Hono } from "hono";
       import { optional } from "edgeboot"; import { durableObjects, r2, service } from "edgeboot/workers";
       const inferred: Key<{ login(): void }> = service("AUTH");
+      const generic = <T>(name: string): Key<T> => service<T>(name);
       export const typed = routes("typed", {
         inject: [r2("FILES"), durableObjects("ROOMS"), optional(service("AUTH")), optional(durableObjects("OTHER"))],
         create: (files, rooms, auth, other) => new Hono()
