@@ -33,11 +33,7 @@ const routeModule = (
 test("edgeboot dev holds requests during a rebuild, and keeps serving when one fails", async () => {
   const root = newProject({ "src/mode.ts": routeModule("mode", "process.env.NODE_ENV") });
   const port = await freePort();
-  await using dev = await startDevServer(
-    [CLI, "dev", `--port=${port}`, "--", "--server.address=127.0.0.1"],
-    port,
-    root,
-  );
+  await using dev = await startDevServer([CLI, "dev", `--port=${port}`, "--", "--server.address=127.0.0.1"], root);
   expect([await dev.json("/mode"), dev.output()]).toEqual(["development", expect.stringContaining(`:${port}`)]);
   const restarts = () => dev.output().split("Restarting").length - 1;
 
@@ -99,7 +95,7 @@ test("Cloudflare's Vite plugin starts cold, sees new modules and migrations, and
   const vite = join(tools, "vite/bin/vite.js");
   const serve = async (command) => {
     const port = await freePort();
-    return startDevServer([vite, command, "--host=127.0.0.1", `--port=${port}`], port, root);
+    return startDevServer([vite, command, "--host=127.0.0.1", `--port=${port}`], root);
   };
   {
     await using dev = await serve("dev");

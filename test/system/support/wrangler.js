@@ -2,9 +2,8 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { expect } from "vitest";
+import { setTimeout as sleep } from "node:timers/promises";
 import { edgeboot, REPOSITORY } from "../../support/project.js";
-import { freePort } from "./server-process.js";
 
 const WRANGLER = join(REPOSITORY, "node_modules/wrangler");
 
@@ -20,17 +19,17 @@ export function installWrangler(root) {
   return root;
 }
 
-/** Starts a script in a process group of its own, and waits until `port` answers. */
-export async function startDevServer(args, port, cwd, env = {}) {
-  const child = spawn(process.execPath, args, { cwd, env: { ...SHELL, ...env }, detached: true });
+/** Starts a script in a process group of its own, and waits until it says where it listens. */
+export async function startDevServer(args, cwd) {
+  const child = spawn(process.execPath, args, { cwd, env: { ...SHELL, NO_COLOR: "1" }, detached: true });
   const exited = once(child, "exit");
   let output = "";
   for (const stream of [child.stdout, child.stderr]) stream.on("data", (data) => (output += data));
-  const request = (path = "/", init = {}) => fetch(`http://127.0.0.1:${port}${path}`, init);
+  const origin = () => /(?:Ready on|Listening on|Local:) +(http:\/\/127\.0\.0\.1:\d+)\D/.exec(output)?.[1];
+  const request = (path = "/", init = {}) => fetch(origin() + path, init);
   const server = {
-    port,
     fetch: request,
-    text: (path) => request(path, { signal: AbortSignal.timeout(20_000) }).then((reply) => reply.text(), String),
+    text: (path) => request(path, { signal: AbortSignal.timeout(60_000) }).then((reply) => reply.text(), String),
     json: async (path) => (await request(path)).json(),
     output: () => output,
     async [Symbol.asyncDispose]() {
@@ -38,19 +37,16 @@ export async function startDevServer(args, port, cwd, env = {}) {
       await exited;
     },
   };
-  const isUp = () => request("/", { signal: AbortSignal.timeout(20_000) }).then(Boolean, () => child.exitCode !== null);
-  await expect
-    .poll(isUp, { timeout: 90_000, interval: 200 })
-    .toBe(true)
-    .catch(() => server[Symbol.asyncDispose]());
-  if (child.exitCode !== null || child.signalCode) throw new Error(`It did not start:\n${output}`);
-  return server;
+  const deadline = Date.now() + 90_000;
+  while (!origin() && child.exitCode === null && Date.now() < deadline) await sleep(100);
+  if (origin()) return server;
+  await server[Symbol.asyncDispose]();
+  throw new Error(`It did not start:\n${output}`);
 }
 
-export async function wranglerDev(cwd, ...flags) {
-  const port = await freePort();
-  const ports = ["--ip=127.0.0.1", `--port=${port}`, `--inspector-port=${await freePort()}`];
-  return startDevServer([join(WRANGLER, "bin/wrangler.js"), "dev", ...ports, ...flags], port, cwd);
+export function wranglerDev(cwd, ...flags) {
+  const ports = ["--ip=127.0.0.1", "--port=0", "--inspector-port=0"];
+  return startDevServer([join(WRANGLER, "bin/wrangler.js"), "dev", ...ports, ...flags], cwd);
 }
 
 /** Builds as for a deploy, and has Wrangler run just that output. */
