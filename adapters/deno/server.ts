@@ -49,7 +49,7 @@ export function createDenoServer(handler: WebServerHandler, options: WebServerOp
   };
 }
 
-function tlsOptions({ certificate, privateKey, keyPassword, clientAuth = "none" }: SslOptions): object {
+export function tlsOptions({ certificate, privateKey, keyPassword, clientAuth = "none" }: SslOptions): object {
   if (clientAuth === "none" && !keyPassword) return { cert: certificate, key: privateKey };
   const [key, lack, action] = keyPassword
     ? ["key-password", "read an encrypted key", "Give it the key without a password"]

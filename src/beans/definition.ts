@@ -55,6 +55,8 @@ export interface BeanDefinition<T = unknown> extends Typed<T>, DefinitionOptions
   readonly anonymous?: boolean;
   /** @internal Registered along with it, as a decorated class's listeners are. */
   readonly companions?: readonly BeanDefinition[];
+  /** @internal How many arguments the constructor of a decorated class takes. */
+  readonly parameters?: number;
   /** @internal Replaces the usual report when its conditions leave it out. */
   readonly missing?: Failure;
   /** @internal The configuration that it binds. */

@@ -125,6 +125,7 @@ function define(
     ...options,
     kind: "bean",
     companions,
+    parameters: Class.length,
     create: (...beans: unknown[]) => new Class(...beans),
     init: inits[0] && ((instance) => inTurn(inits.map((member) => member.methodOf(instance).bind(instance)))),
     destroy: destroys[0] && ((instance) => destroy(instance, destroys)),
