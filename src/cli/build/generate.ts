@@ -1,9 +1,13 @@
+import { displayPath } from "../project.ts";
 import { buildInfo } from "./build-info.ts";
 import type { CollectedFiles } from "./collect-files.ts";
 import type { Inspection } from "./inspect.ts";
 import type { BuildPlans } from "./plans/deployments.ts";
 
 const PARSERS = { yaml: "parseYaml", properties: "parseProperties" };
+
+/** Read as the bundle loads, since the application may take its name from a variable. It is text, and no placeholder. */
+const BUILD_NAME = '"info.build.name": declared.options.name?.replaceAll("${", "\\\\${")';
 
 /** The code that a user would otherwise write by hand: imports, and the argument for `app.with`. */
 export function generateAdditions(
@@ -47,7 +51,7 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles, pla
       : "";
   const info = buildInfo(inspection);
   const withInfo = info
-    ? `.with({ defaultProperties: { ...${JSON.stringify(info)}, ...declared.options.defaultProperties } })`
+    ? `.with({ defaultProperties: { ${BUILD_NAME}, ...${JSON.stringify(info)}, ...declared.options.defaultProperties } })`
     : "";
   return [
     `import declared from ${appModule};`,
@@ -56,6 +60,13 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles, pla
     `const app = declared.with(${options})${withInfo}${plans ? `.with({ plans: ${generatePlans(plans)} })` : ""};`,
     target.entry,
   ].join("\n");
+}
+
+/** `wrangler types` takes the types of Durable Objects and entry points from the module that `main` names. */
+export function generateDeclarations({ project, exportedClasses }: Inspection, outDir: string): string {
+  const path = displayPath(project.app, outDir).replace(/\.(m?)[jt]sx?$/, ".$1js");
+  const appModule = JSON.stringify(path.startsWith(".") ? path : `./${path}`);
+  return `export { ${exportedClasses.join(", ")} } from ${appModule};\n`;
 }
 
 /** As JSON text, which an engine reads faster than code. Plans differ in few parts, so each part is written once. */
