@@ -19,7 +19,7 @@ class Database {
   prepare(sql) { return new Statement(sql); }
   async batch(statements) { return Promise.all(statements.map((statement) => statement.all())); }
 }
-class Namespace { async get() { return null; } async put() {} getWithMetadata() {} }
+class Namespace { async get() { return null; } async getWithMetadata() { return { value: null, metadata: null }; } async put() {} }
 class Queue { send() {} sendBatch() {} }
 const env = { DB: new Database(), CACHE: new Namespace(), CLICKS: new Queue(), JOBS: new Queue(), ...${JSON.stringify(variables)} };
 

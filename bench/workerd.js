@@ -14,7 +14,7 @@ export async function startWorkerd(contenders) {
       script: readFileSync(new URL("workerd-driver.js", import.meta.url), "utf8"),
       compatibilityDate: "2026-12-01",
       workerLoaders: { LOADER: {} },
-      handleStructuredLogs: ({ level, message }) => level === "error" && console.error(message),
+      handleStructuredLogs: ({ level, message }) => ["warn", "error"].includes(level) && console.error(message),
     }),
   );
   const ask = async (input) => {

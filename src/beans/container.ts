@@ -1,7 +1,7 @@
 import type { Logger } from "../diagnostics/logging.ts";
 import type { StartupRecorder } from "../diagnostics/startup-steps.ts";
 import { quote } from "../diagnostics/text.ts";
-import { endsWithin, type MaybePromise } from "../support/promises.ts";
+import { endsWithin, isPromise, type MaybePromise } from "../support/promises.ts";
 import { type BeanDefinition, injectablesOf } from "./definition.ts";
 import { beanCycle, closed, creationFailed, noRequest } from "./faults.ts";
 import { type BeanNode, findNeed, type Wiring } from "./graph.ts";
@@ -118,12 +118,11 @@ export class Container {
     return this.#storeOf(node)?.slots.get(node);
   }
 
-  *#obtainAll(nodes: readonly BeanNode[], requester?: BeanNode, owner?: BeanStore): Task {
+  *#obtainAll(nodes: readonly BeanNode[]): Task {
     const beans: unknown[] = [];
-    while (beans.length < nodes.length) {
-      const node = nodes[beans.length] as BeanNode;
+    for (const node of nodes) {
       const slot = this.#slotOf(node);
-      beans.push(slot?.ready ? slot.bean : yield new Subtask(this.#obtain(node, requester, owner)));
+      beans.push(slot?.ready ? slot.bean : yield new Subtask(this.#obtain(node)));
     }
     return beans;
   }
@@ -174,7 +173,12 @@ export class Container {
   *#create(node: BeanNode, requester: BeanNode | undefined, owner: BeanStore | undefined): Task {
     const { definition, container } = node;
     const store = owner ?? this.singletons;
-    const needs = (yield* this.#obtainAll(node.needs, node, owner)) as unknown[];
+    const needs: unknown[] = [];
+    // As in #obtainAll. A generator less for each bean shows in the time of a start.
+    for (const need of node.needs) {
+      const slot = this.#slotOf(need);
+      needs.push(slot?.ready ? slot.bean : yield new Subtask(this.#obtain(need, node, owner)));
+    }
     if (store.closed) throw closed(definition.name);
     const dependencies = this.#argumentsOf(node, needs, requester);
     const processors = container.postProcessors;
@@ -185,7 +189,8 @@ export class Container {
     let bean: unknown;
     this.working.add(node);
     try {
-      bean = yield this.#call(node, definition.create as (...beans: unknown[]) => unknown, dependencies);
+      const created = this.#call(node, definition.create as (...beans: unknown[]) => unknown, dependencies);
+      bean = isPromise(created) ? yield created : created;
       // A prototype that was looked up belongs to the caller, unless its definition says how to destroy it.
       const owns = !!owner && !this.#owned.has(bean) && !needs.includes(bean);
       disposer = disposerOf(definition, bean, owns);

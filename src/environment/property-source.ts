@@ -81,6 +81,10 @@ export class IndexedSource implements PropertySource {
     return found;
   }
 
+  protected hasRoot(part: string): boolean {
+    return this.#root.children.has(relaxPart(part, 0));
+  }
+
   #branchAt(path: Path): Branch | undefined {
     let branch: Branch | undefined = this.#root;
     for (let position = 0; branch && position < path.length; position++) {

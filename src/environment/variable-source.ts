@@ -29,11 +29,18 @@ export class VariableSource extends IndexedSource {
   }
 
   override find(path: Path): Property | undefined {
+    if (this.#lacksRoot(path)) return undefined;
     return super.find(path) ?? this.#otherForms(path, (form) => [[[], super.find(form)]])[0]?.[1];
   }
 
   override below(path: Path): [Path, Property][] {
+    if (this.#lacksRoot(path)) return [];
     return [...super.below(path), ...this.#otherForms(path, (form) => super.below(form))];
+  }
+
+  /** Most of planning's look-ups are for `boot` and `server`, which few variables set. */
+  #lacksRoot([root]: Path): boolean {
+    return root !== undefined && !root.includes("-") && !this.hasRoot(root);
   }
 
   /** What `look` finds with the dashes as underscores: in all parts, or for a table's fields only in its name. */

@@ -36,7 +36,11 @@ export class Outline {
       if (typeof member === "function") {
         const isClass = field === "key" || Array.isArray(this);
         if (!isClass) return true;
-      } else if (!isDeclaration(member) || (member === current && field === "")) return member;
+      } else {
+        const kind = (member as { kind?: string } | null | undefined)?.kind;
+        const isDeclaration = kind === "bean" || kind === "token" || kind === "configuration";
+        if (!isDeclaration || (member === current && field === "")) return member;
+      }
       const value = undecorate(member);
       if (!numbers.has(value)) numbers.set(value, values.push(value) - 1);
       return `#${numbers.get(value)}`;
@@ -51,9 +55,4 @@ export class Outline {
     }
     return description;
   }
-}
-
-function isDeclaration(value: unknown): boolean {
-  const kind = (value as { kind?: string } | null | undefined)?.kind;
-  return kind === "bean" || kind === "token" || kind === "configuration";
 }

@@ -35,13 +35,14 @@ export class Planning implements ContextPlan {
   readonly addedSources: Source[] = [];
   /** The conditions that were evaluated at this start on top of a stored plan's. */
   readonly laterEvaluations: ConditionEvaluation[] = [];
-  use: PlanUse;
 
   readonly #givens: readonly Given[];
   #stored: ChosenPlan | undefined;
   readonly #boundAhead = new Map<BoundSetting | undefined, StoredValue>();
   #environment: StandardEnvironment | undefined;
   #restoreEnvironment: (() => StandardEnvironment) | undefined;
+  /** Why no stored plan is followed. It is only worked out for whoever asks. */
+  #whyUnplanned: () => string = () => "the start has not come that far";
   #report: ConditionsReport | undefined;
 
   constructor(launch: Launch, args: ApplicationArguments) {
@@ -51,7 +52,12 @@ export class Planning implements ContextPlan {
     const isForeseeable = application.plans && args.raw.length === 0 && !parent;
     this.#givens = isForeseeable ? givensOf(platform.env, application.defaultProperties) : [];
     this.#stored = isForeseeable ? choosePlan(application, host, this.#givens) : undefined;
-    this.use = this.#stored ? { used: true, deployment: this.#stored.deployment } : { used: false, reason: "" };
+  }
+
+  get use(): PlanUse {
+    return this.#stored
+      ? { used: true, deployment: this.#stored.deployment }
+      : { used: false, reason: this.#whyUnplanned() };
   }
 
   get environment(): StandardEnvironment {
@@ -80,7 +86,7 @@ export class Planning implements ContextPlan {
       return this.#stored.config.startupTimeout;
     }
     const planner = await loadPlanner();
-    this.use = { used: false, reason: planner.whyUnplanned(this, this.#givens) };
+    this.#whyUnplanned = () => planner.whyUnplanned(this, this.#givens);
     this.#environment = planner.baseEnvironment(this);
     return planner.planConfig(this);
   }
@@ -154,7 +160,7 @@ export class Planning implements ContextPlan {
       );
       if (!deciding) continue;
       this.#stored = undefined;
-      this.use = { used: false, reason: `${deciding.key} (${deciding.origin}) was added during the start` };
+      this.#whyUnplanned = () => `${deciding.key} (${deciding.origin}) was added during the start`;
     }
     return this.#stored;
   }

@@ -5,7 +5,8 @@
 export class TimeLimit {
   readonly #milliseconds: number;
   #timer: ReturnType<typeof setTimeout> | undefined;
-  #due = 0;
+  /** When the time of such a call is up. */
+  #due: number | undefined;
   #reject: ((error: Error) => void) | undefined;
 
   constructor(milliseconds: number) {
@@ -14,8 +15,9 @@ export class TimeLimit {
 
   /** Settles as `call` does, or rejects when its time is up. */
   on<T>(call: Promise<T>): Promise<T> {
-    this.#due = Date.now() + this.#milliseconds;
-    if (this.#timer === undefined) this.#wait();
+    // The clock is only read for a call that joins a timer which is running already.
+    if (this.#timer === undefined) this.#wait(this.#milliseconds);
+    else this.#due = Date.now() + this.#milliseconds;
     return new Promise((resolve, reject) => {
       this.#reject = reject;
       Promise.resolve(call).then(resolve, reject);
@@ -27,15 +29,12 @@ export class TimeLimit {
     this.#timer = undefined;
   }
 
-  #wait(): void {
-    const due = this.#due;
-    this.#timer = setTimeout(
-      () => {
-        this.#timer = undefined;
-        if (this.#due === due) this.#reject?.(new Error(`no answer within ${this.#milliseconds} ms`));
-        else this.#wait();
-      },
-      Math.max(due - Date.now(), 0),
-    );
+  #wait(milliseconds: number): void {
+    this.#due = undefined;
+    this.#timer = setTimeout(() => {
+      this.#timer = undefined;
+      if (this.#due === undefined) this.#reject?.(new Error(`no answer within ${this.#milliseconds} ms`));
+      else this.#wait(Math.max(this.#due - Date.now(), 0));
+    }, milliseconds);
   }
 }
