@@ -1,7 +1,7 @@
 import { defineConfig } from "vitest/config";
 import base from "./vitest.config.js";
 
-// What needs more than `npm install`: a browser, database servers, AWS's runtime client, a packed install.
+// What needs more than `npm install`, such as a browser or a database server, and what builds many applications.
 export default defineConfig({
   test: {
     ...base.test,

@@ -9,7 +9,14 @@ import { Resources } from "../../context/resources.ts";
 import { BootError, bootError } from "../../diagnostics/boot-error.ts";
 import { Endpoint, type EndpointDefinition } from "../../starters/actuator/endpoint.ts";
 import { exposedEndpoints } from "../../starters/actuator/exposure.ts";
+import { healthChecks } from "../../starters/actuator/health-beans.ts";
 import { accessSettings, managementSettings } from "../../starters/actuator/settings.ts";
+import { clientOptions } from "../../starters/redis/connection.ts";
+import { redisSettings } from "../../starters/redis/settings.ts";
+import { readMysqlUrl } from "../../starters/sql/drivers/mysql/url.ts";
+import { readPostgresUrl } from "../../starters/sql/drivers/postgres/url.ts";
+import { mysqlDataSource, postgresDataSource } from "../../starters/sql/drivers/server/definitions.ts";
+import { dataSourceSettings } from "../../starters/sql/drivers/settings.ts";
 import { WEB_FEATURES } from "../../web/features/index.ts";
 import { contextPath, Flash } from "../../web/index.ts";
 import { type ServerSettings, serverSettings } from "../../web/server/settings.ts";
@@ -45,6 +52,17 @@ export async function checkStartFaults(context: Context, { target }: Inspection,
     await attempt(async () =>
       exposedEndpoints(endpoints, await beanOf(managementSettings), await beanOf(accessSettings)),
     );
+  }
+  // It asks no indicator until a probe does.
+  if (has(healthChecks)) await attempt(() => beanOf(healthChecks));
+  // These beans would connect, so only their addresses are read.
+  if (has(postgresDataSource)) await attempt(async () => readPostgresUrl(await beanOf(dataSourceSettings)));
+  if (has(mysqlDataSource)) await attempt(async () => readMysqlUrl(await beanOf(dataSourceSettings)));
+  if (has(redisSettings)) {
+    await attempt(async () => {
+      const settings = await beanOf(redisSettings);
+      if (settings.url || settings.host) clientOptions(settings);
+    });
   }
 }
 

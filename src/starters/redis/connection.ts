@@ -32,7 +32,7 @@ export async function openConnection(settings: RedisSettings, timeout: number): 
   return connection;
 }
 
-function clientOptions({ url, host, port, username, password, database, tls }: RedisSettings) {
+export function clientOptions({ url, host, port, username, password, database, tls }: RedisSettings) {
   if (url) {
     if (/^rediss?:\/\/[^/]+(\/\d*)?$/.test(url) && URL.canParse(url)) return { url };
     throw invalid(

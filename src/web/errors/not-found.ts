@@ -2,7 +2,7 @@ import { type Context, Hono } from "hono";
 import { mergePath } from "hono/utils/url";
 import type { Dispatching } from "../dispatcher.ts";
 import { endpointsAt, ownerOf } from "../routing/endpoints.ts";
-import { basePathOf, isEndpoint, notFoundOf } from "../routing/hono-internals.ts";
+import { bareGet, basePathOf, isEndpoint, notFoundOf } from "../routing/hono-internals.ts";
 import type { Mount, Table } from "../routing/table.ts";
 import { answerError } from "./error-handler.ts";
 import { Problem } from "./problem.ts";
@@ -58,7 +58,7 @@ async function surveyOf({ mounts }: Table): Promise<Survey> {
   const bases = mounts.map(
     (mount) => [mount, mergePath(mount.path, basePathOf(mount.app)).replace(/\/$/, "").split("/")] as const,
   );
-  const usual = await new Hono().request("/");
+  const usual = await new Hono().fetch(bareGet("http://localhost/"));
   return {
     methods: [...new Set(methods)],
     bases: bases.sort(([, a], [, b]) => b.length - a.length),

@@ -31,6 +31,11 @@ export function basePathOf(app: Hono): string {
   return (emptyCopyOf(app).all("/", (c) => c.notFound()).routes[0] as Route).basePath;
 }
 
+/** All that Hono needs to route a request. On Lambda, making a real one would load undici. */
+export function bareGet(url: string): Request {
+  return { method: "GET", url, headers: new Headers() } as Request;
+}
+
 /** The app's `notFound`, which Hono's `route` forgets. Only a context of that app can call it. */
 export function notFoundOf(app: Hono): NotFoundHandler {
   return (c) => {
@@ -42,6 +47,6 @@ export function notFoundOf(app: Hono): NotFoundHandler {
       return inner.notFound();
     };
     const copy = emptyCopyOf(app).onError((error) => Promise.reject(error));
-    return copy.all("/", ask).fetch(new Request(c.req.url), c.env);
+    return copy.all("/", ask).fetch(bareGet(c.req.url), c.env);
   };
 }

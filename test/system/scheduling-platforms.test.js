@@ -2,9 +2,9 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { edgeboot, fixture, folderWith } from "../../support/project.js";
-import { SERVERS, startProcess } from "../../support/servers.js";
-import { bundleOf, serve } from "../serve.js";
+import { bundleOf, serve } from "../starters/serve.js";
+import { edgeboot, fixture, folderWith } from "../support/project.js";
+import { SERVERS, startProcess } from "../support/servers.js";
 
 const FIXTURE = "starters-scheduling";
 const PATIENCE = { timeout: 15_000 };

@@ -1,7 +1,7 @@
 import { Agent, request } from "node:http";
 import { beforeAll, describe, expect, test } from "vitest";
-import { build, fixture } from "../../support/project.js";
-import { connectTo, isRefused, SERVERS, said, startProcess, startServer } from "../../support/servers.js";
+import { build, fixture } from "../support/project.js";
+import { connectTo, isRefused, SERVERS, said, startProcess, startServer } from "../support/servers.js";
 
 const eventually = (read) => expect.poll(read, { timeout: 20_000, interval: 10 });
 const DESTROYED = "store destroyed after 0 requests";

@@ -1,6 +1,9 @@
+import { readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { describe, test } from "vitest";
-import { build } from "../support/project.js";
-import { IN_MODULES, startWorker } from "../support/workerd.js";
+import { build } from "../../support/project.js";
+import { IN_MODULES, startWorker } from "../../support/workerd.js";
 
 const appWith = (options, preamble = "") => ({
   "wrangler.toml": IN_MODULES,
@@ -9,6 +12,16 @@ const appWith = (options, preamble = "") => ({
     const api = routes("api", { create: () => new Hono().get("/", (c) => c.json(trace)) });
     ${preamble}
     export default boot.application({ name: "app", ${options} });`,
+});
+
+test("what a small application loads at its start keeps within its budget", async ({ expect }) => {
+  const bundle = await build(appWith("beans: [api]"), "workers");
+  const main = readFileSync(bundle, "utf8");
+  const imported = [...main.matchAll(/(?:from|import)"(\.\/[^"]+)"/g)].map(([, path]) =>
+    readFileSync(join(dirname(bundle), path), "utf8"),
+  );
+  expect(imported).not.toEqual([]);
+  expect(gzipSync([main, ...imported].join("")).length / 1024).toBeLessThan(1);
 });
 
 describe.concurrent("what a planned start loads only when it is needed", () => {
@@ -138,7 +151,7 @@ describe.concurrent("what a planned start loads only when it is needed", () => {
     const options = `beans: [api],
       environmentPostProcessors: onWorkers([{ name: "p", process: note("processed") }]),
       initializers: onWorkers([{ name: "i", initialize: note("initialized") }])`;
-    const preamble = `const onWorkers = (list) => { try { return WebSocketPair && list; } catch { return []; } };`;
+    const preamble = `const onWorkers = (list) => { try { return FixedLengthStream && list; } catch { return []; } };`;
     await using worker = await startWorker(await build(appWith(options, preamble), "workers"));
     expect(await worker.json("/")).toEqual(["processed", "initialized"]);
   });

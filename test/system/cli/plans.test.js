@@ -1,9 +1,9 @@
 import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { startLambda } from "../support/lambda.js";
-import { edgeboot, folderWith, writeFiles } from "../support/project.js";
-import { IN_MODULES, startWorker } from "../support/workerd.js";
+import { startLambda } from "../../support/lambda.js";
+import { edgeboot, folderWith, writeFiles } from "../../support/project.js";
+import { IN_MODULES, startWorker } from "../../support/workerd.js";
 
 const TOKEN = "management-token";
 const APP = `
@@ -136,7 +136,7 @@ test("on Lambda, one file holds the plans and the planner", async () => {
 
 test("a Wrangler config that bundles gets one planned file, and check shows the lines that make it faster", async () => {
   const { cwd, bundle } = await built({ ...PROJECT, "wrangler.toml": 'compatibility_date = "2026-12-01"' }, "workers");
-  expect(readdirSync(dirname(bundle)).sort()).toEqual(["index.mjs", "index.mjs.map"]);
+  expect(readdirSync(dirname(bundle)).sort()).toEqual(["index.d.ts", "index.mjs", "index.mjs.map"]);
   await using worker = await startWorker(bundle, { bindings: { MANAGEMENT_SECURITY_TOKEN: TOKEN } });
   expect(await planOf(worker)).toEqual(used("the default deployment"));
 
@@ -147,7 +147,7 @@ test("a Wrangler config that bundles gets one planned file, and check shows the 
 test("an application that declares something else where it runs is planned there", async () => {
   const source = APP.replace(
     "sale, store]",
-    'typeof WebSocketPair === "undefined" ? sale : boot.bean("sale", { provides: [Sale], create: () => "only here" })]',
+    'typeof FixedLengthStream === "undefined" ? sale : boot.bean("sale", { provides: [Sale], create: () => "only here" })]',
   );
   const { bundle } = await built({ ...PROJECT, "src/app.ts": source }, "workers");
   await using worker = await startWorker(bundle, { bindings: { MANAGEMENT_SECURITY_TOKEN: TOKEN } });

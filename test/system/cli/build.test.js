@@ -1,8 +1,8 @@
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { build, edgeboot, execute, folderWith } from "../support/project.js";
-import { startWorker } from "../support/workerd.js";
+import { build, edgeboot, execute, folderWith } from "../../support/project.js";
+import { startWorker } from "../../support/workerd.js";
 
 const IMPORTS = `import * as boot from "edgeboot"; import { routes } from "edgeboot/web"; import { Hono } from "hono";\n`;
 

@@ -1,13 +1,14 @@
 import { describe, expect, test } from "vitest";
-import { build, edgeboot, folderWith, writeFiles } from "../support/project.js";
-import { startProcess } from "../support/servers.js";
-import { IN_MODULES } from "../support/workerd.js";
-import { deployLocally, installWrangler } from "./support/wrangler.js";
+import { build, edgeboot, folderWith, writeFiles } from "../../support/project.js";
+import { startProcess } from "../../support/servers.js";
+import { IN_MODULES } from "../../support/workerd.js";
+import { deployLocally, installWrangler } from "../support/wrangler.js";
 
 const appWith = (beans = "", options = "") => `import * as boot from "edgeboot"; import * as web from "edgeboot/web";
   import * as cf from "edgeboot/workers"; import { actuator } from "edgeboot/actuator"; import { Hono } from "hono";
   import { scheduled, scheduling } from "edgeboot/scheduling"; import { consumer, messaging } from "edgeboot/messaging";
   import { cache, namedCache } from "edgeboot/cache"; import { Service } from "edgeboot/decorators";
+  import { sql } from "edgeboot/sql";
   const needing = (...inject) => boot.bean("needing", { inject, create: () => 1 });
   const home = web.routes("home", { create: () => new Hono() });
   export default boot.application({ name: "app", beans: [home, ${beans}], ${options} });`;
@@ -30,6 +31,10 @@ const FAULTS = [
   ["EB_CONTEXT_PATH_INVALID", "server.context-path: /:shop"],
   ["EB_FLASH_SECRET_WEAK", "server.flash.secret: short", "needing(web.Flash)"],
   ["EB_MANAGEMENT_INVALID", "management.endpoints.web.base-path: /:a", "", "starters: [actuator]"],
+  ["EB_MANAGEMENT_INVALID", "management.endpoint.health.group.ready.include: none", "", "starters: [actuator]"],
+  ["EB_DATASOURCE_INVALID", "boot.datasource.url: postgres://127.0.0.1/shop?ssl=maybe", "", "starters: [sql]"],
+  ["EB_DATASOURCE_INVALID", "boot.datasource.url: mysql://127.0.0.1/shop?sslMode=maybe", "", "starters: [sql]"],
+  ["EB_REDIS_URL_INVALID", "boot.data.redis.url: 127.0.0.1:6379", "", "starters: [cache]"],
   ["EB_CRON_INVALID", "when: never", 'scheduled("job", { cron: "${when}", run() {} })', "starters: [scheduling]"],
   ["EB_QUEUE_INVALID", "queue: a b", 'consumer("orders", { queue: "${queue}", handle() {} })', "starters: [messaging]"],
   ["EB_STARTER_MISSING", "", 'needing(namedCache("a"))'],

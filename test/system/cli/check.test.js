@@ -2,7 +2,7 @@ import { appendFileSync, existsSync } from "node:fs";
 import { join } from "node:path";
 import Ajv from "ajv";
 import { describe, expect, test } from "vitest";
-import { edgeboot, folderWith } from "../support/project.js";
+import { edgeboot, folderWith } from "../../support/project.js";
 
 const appWith = (beans) => `import * as boot from "edgeboot"; import * as cf from "edgeboot/workers";
   const { setting } = boot;
