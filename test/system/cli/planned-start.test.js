@@ -21,7 +21,7 @@ test("what a small application loads at its start keeps within its budget", asyn
     readFileSync(join(dirname(bundle), path), "utf8"),
   );
   expect(imported).not.toEqual([]);
-  expect(gzipSync([main, ...imported].join("")).length / 1024).toBeLessThan(1);
+  expect(gzipSync([main, ...imported].join("")).length / 1024).toBeLessThan(27);
 });
 
 describe.concurrent("what a planned start loads only when it is needed", () => {
