@@ -40,7 +40,7 @@ const READERS = {
 };
 
 /** The mock keeps 5 MB of a partition, which is about 300,000 of these `messages` in all. */
-export async function compareKafka({ messages = 200_000, rounds = 5 } = {}) {
+export async function compareKafka({ messages = 200_000, rounds = 11 } = {}) {
   await using kafka = await startKafka({ [TOPIC]: PARTITIONS });
   const lines = Array.from({ length: messages }, (_, id) => `k${id % 1000}:${JSON.stringify({ id, code: "k3x9" })}`);
   await kafka.produce(TOPIC, lines.join("\n"), "-K:", "-X", "linger.ms=100");

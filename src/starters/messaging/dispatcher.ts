@@ -82,7 +82,7 @@ export class Dispatcher implements Consumers {
           if ((scope ?? "singleton") === "singleton") this.#handlers.set(name, handler);
         }
         const body = schema ? await validate(queue, schema, parse()) : parse();
-        await handler({ body, id, queue, attempts, timestamp, ...extras });
+        await handler({ ...extras, body, id, queue, attempts, timestamp });
       } catch (error) {
         log?.error(`Consumer "${name}" did not handle a message`, { queue, id, attempts, error });
         failures.push([name, error]);

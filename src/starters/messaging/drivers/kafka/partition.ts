@@ -29,8 +29,6 @@ export class Partition {
   readonly topic: Topic;
   readonly index: number;
   readonly name: string;
-  /** All before this offset was handled or dead-lettered, so it may be committed. */
-  position: bigint;
   committed: bigint | undefined;
   fetchOffset: bigint;
   /** Settles when no message is in hand. */
@@ -42,6 +40,8 @@ export class Partition {
   /** At most one fetch waits behind the one that is being handled. */
   #waiting: Supply | undefined;
   #yieldedAt = 0;
+  /** A number, since it changes with every message and each bigint is an allocation. */
+  #position: number;
 
   constructor(group: Group, { topic, index, position, committed, signal }: Start) {
     this.#group = group;
@@ -49,9 +49,14 @@ export class Partition {
     this.topic = topic;
     this.index = index;
     this.name = `${topic.name}-${index}`;
-    this.position = position;
+    this.#position = Number(position);
     this.committed = committed;
     this.fetchOffset = position;
+  }
+
+  /** All before this offset was handled or dead-lettered, so it may be committed. */
+  get position(): bigint {
+    return BigInt(this.#position);
   }
 
   get hasRoom(): boolean {
@@ -74,7 +79,7 @@ export class Partition {
       next += handled;
       if (failure) await this.#retry(records[next++] as KafkaRecord, failure);
     }
-    if (!this.#signal.aborted) this.position = end;
+    if (!this.#signal.aborted) this.#position = Number(end);
   }
 
   /** Handles records in one request scope, up to the first that fails. */
@@ -92,9 +97,9 @@ export class Partition {
           this.#yieldedAt = performance.now();
         }
         if (this.#signal.aborted) break;
-        const [failure] = await dispatcher.attempt(queue, toReceived(queue, record, attempt, format));
+        const failure = (await dispatcher.attempt(queue, toReceived(queue, record, attempt, format)))[0];
         if (failure) return { handled, failure: { error: failure[1] } };
-        this.position = BigInt(record.offset + 1);
+        this.#position = record.offset + 1;
         handled++;
       }
       return { handled };
@@ -112,7 +117,6 @@ export class Partition {
       if (!failure) return;
       error = failure.error;
     }
-    if (await deadLetter(this.#group, this.topic, record, error, this.#signal))
-      this.position = BigInt(record.offset + 1);
+    if (await deadLetter(this.#group, this.topic, record, error, this.#signal)) this.#position = record.offset + 1;
   }
 }

@@ -36,8 +36,7 @@ export function toHeaders(headers: Readonly<Record<string, string | number>>): P
 
 export function toReceived(queue: string, record: KafkaRecord, attempts: number, format: Format): Received {
   const { topic, partition, offset, timestamp, key, value } = record;
-  const texts = record.headers.map(([name, bytes]) => [name.toString(), bytes?.toString() ?? ""]);
-  const headers = texts.length > 0 ? Object.fromEntries(texts) : {};
+  const headers = record.headers.length > 0 ? textsOf(record.headers) : {};
   return {
     id: `${topic}-${partition}@${offset}`,
     attempts,
@@ -47,13 +46,20 @@ export function toReceived(queue: string, record: KafkaRecord, attempts: number,
   };
 }
 
+function textsOf(headers: Payload["headers"]): Record<string, string> {
+  return Object.fromEntries(headers.map(([name, bytes]) => [name.toString(), bytes?.toString() ?? ""]));
+}
+
 function keyOf(text: string, format: Format): string {
   return format.key === "json" && text[0] === '"' ? (parsedOr(text) as string) : text;
 }
 
 function bodyOf(queue: string, value: Buffer, format: Format): unknown {
-  if (!isUtf8(value)) throw refusedMessage(queue, "is not UTF-8", "Have its producer send JSON or text.");
   const text = value.toString();
+  // Decoding leaves this character for each bad byte, and looking for it is quicker than checking the bytes.
+  if (text.includes("\ufffd") && !isUtf8(value)) {
+    throw refusedMessage(queue, "is not UTF-8", "Have its producer send JSON or text.");
+  }
   if (format.value === "json") return parseJson(queue, text);
   // Many services write their JSON by hand and send it as a string.
   return /^\s*[{[]/.test(text) ? parsedOr(text) : text;
