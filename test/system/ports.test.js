@@ -1,9 +1,9 @@
 import { get } from "node:https";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
-import { selfSigned } from "../../support/certificate.js";
-import { build, fixture, folderWith } from "../../support/project.js";
-import { connectTo, SERVERS, said, startProcess, startServer } from "../../support/servers.js";
+import { selfSigned } from "../support/certificate.js";
+import { build, fixture, folderWith } from "../support/project.js";
+import { connectTo, SERVERS, said, startProcess, startServer } from "../support/servers.js";
 
 const own = selfSigned("server");
 const client = selfSigned("client");
