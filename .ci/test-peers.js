@@ -1,6 +1,6 @@
 // Runs the suites that touch a peer dependency with the lowest or the newest version of its range, in a copy of the
 // built repository. A peer whose installed version is that one already has been tested, and is left out.
-// Usage: node .ci/test-peers.js lowest|newest [PEER...]
+// Usage: npm run test:peers -- lowest|newest [PEER...]
 
 import { execFileSync, spawnSync } from "node:child_process";
 import { cpSync, existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";

@@ -7,7 +7,7 @@ import type { Target } from "../targets/target.ts";
 import { collectFiles } from "./collect-files.ts";
 import { type InspectOptions, inspect } from "./inspect.ts";
 import type { PlacedPackage } from "./packages/layout.ts";
-import type { BuildPlans } from "./plans/deployments.ts";
+import { type BuildPlans, planDeployments } from "./plans/deployments.ts";
 import { withStaticFiles } from "./static-files.ts";
 import { type Bundle, createBundle } from "./write-bundle.ts";
 
@@ -18,8 +18,7 @@ export interface CompileOptions extends CheckOptions, InspectOptions {
 }
 
 export interface Compilation extends CheckResult {
-  /** Absent in development, where the time to plan would be spent on one start. */
-  readonly plans?: BuildPlans;
+  readonly plans: BuildPlans;
   readonly bundle: Bundle;
   /** Those to copy beside the bundle. */
   readonly packages: readonly PlacedPackage[];
@@ -50,9 +49,7 @@ async function compileAndCheck(project: Project, target: Target, options: Compil
 
   const environments = inspection.wrangler?.all ?? [];
   const profiles = rehearsed?.context.environment.activeProfiles;
-  const plans = options.isDevelopment
-    ? undefined
-    : await (await import("./plans/deployments.ts")).planDeployments(inspection, files, environments, profiles);
+  const plans = await planDeployments(inspection, files, environments, profiles);
   const inModules = environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
   const bundle = await createBundle(inspection, files, { outDir: options.outDir, plans, inModules });
 

@@ -4,6 +4,7 @@ import { gzipSync } from "node:zlib";
 import { printable } from "../../diagnostics/text.ts";
 import { compile } from "../build/compile.ts";
 import { generateDeclarations } from "../build/generate.ts";
+import { describePlans } from "../build/plans/deployments.ts";
 import { copyPublicFolder } from "../build/public-folder.ts";
 import { type Bundle, writeBundle, writeOutput } from "../build/write-bundle.ts";
 import { command } from "../command.ts";
@@ -49,8 +50,7 @@ export default command({
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));
     const packaged = Object.keys(files.contents).filter((path) => files.contents[path] !== null);
     if (packaged.length) console.log(paint("dim", `Packaged ${packaged.join(", ")}`));
-    if (plans)
-      console.log(paint("dim", printable((await import("../build/plans/deployments.ts")).describePlans(plans))));
+    console.log(paint("dim", printable(describePlans(plans))));
     const size = isDevelopment ? "for development" : `(${sizeOf(bundle)})`;
     console.log(`${paint("green", "Built")} ${displayPath(bundle.entry.path)} ${size}`);
     return 0;

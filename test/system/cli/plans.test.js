@@ -144,6 +144,13 @@ test("a Wrangler config that bundles gets one planned file, and check shows the 
   expect(IN_MODULES).toContain(lines);
 });
 
+test("a build for development starts from a plan too", async () => {
+  const { output, bundle } = await built(PROJECT, "workers", { flags: ["--dev"] });
+  expect(output).toContain("Planned for the default deployment");
+  await using worker = await startWorker(bundle, { bindings: { MANAGEMENT_SECURITY_TOKEN: TOKEN } });
+  expect(await planOf(worker)).toEqual(used("the default deployment"));
+});
+
 test("an application that declares something else where it runs is planned there", async () => {
   const source = APP.replace(
     "sale, store]",
