@@ -50,7 +50,8 @@ export default command({
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));
     const packaged = Object.keys(files.contents).filter((path) => files.contents[path] !== null);
     if (packaged.length) console.log(paint("dim", `Packaged ${packaged.join(", ")}`));
-    console.log(paint("dim", printable(describePlans(plans))));
+    // A server is never planned ahead, which is not worth saying after each save.
+    if (!(isDevelopment && target.readsDisk)) console.log(paint("dim", printable(describePlans(plans))));
     const size = isDevelopment ? "for development" : `(${sizeOf(bundle)})`;
     console.log(`${paint("green", "Built")} ${displayPath(bundle.entry.path)} ${size}`);
     return 0;

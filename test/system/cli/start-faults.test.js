@@ -1,5 +1,7 @@
+import { symlinkSync } from "node:fs";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { build, edgeboot, folderWith, writeFiles } from "../../support/project.js";
+import { build, edgeboot, folderWith, REPOSITORY, writeFiles } from "../../support/project.js";
 import { startProcess } from "../../support/servers.js";
 import { IN_MODULES } from "../../support/workerd.js";
 import { deployLocally, installWrangler } from "../support/wrangler.js";
@@ -45,6 +47,8 @@ const FAULTS = [
 
 test.for(FAULTS)("check raises %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
   const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
+  // An address is read only by a driver that is installed.
+  if (/DATASOURCE|REDIS/.test(code)) symlinkSync(join(REPOSITORY, "node_modules"), join(cwd, "node_modules"));
   const checked = await edgeboot(["check", `--target=${target}`], { cwd });
   expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining(`CHECK FAILED (${code})`) });
   await using started = startProcess(target, await build(cwd, target, "--force"));
