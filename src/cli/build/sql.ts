@@ -6,10 +6,14 @@ import { EDGEBOOT_ROOT, findUp, readJson } from "../project.ts";
 
 /** `mysql2` is large, and a workspace or another package may have installed it. Only a project that names it gets it. */
 export function sqlConditions(root: string): string[] {
+  return namesMysql(root) ? [] : ["edgeboot-no-mysql"];
+}
+
+export function namesMysql(root: string): boolean {
   const file = findUp(root, ["package.json"]);
   const manifest = file && dirname(file) !== EDGEBOOT_ROOT ? readJson<Record<string, object | undefined>>(file) : {};
   const lists = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];
-  return lists.some((list) => "mysql2" in (manifest[list] ?? {})) ? [] : ["edgeboot-no-mysql"];
+  return lists.some((list) => "mysql2" in (manifest[list] ?? {}));
 }
 
 /** The patterns of the files in Flyway's locations, for every engine and whatever a placeholder stands for. */

@@ -16,11 +16,13 @@ import { redisSettings } from "../../starters/redis/settings.ts";
 import { readMysqlUrl } from "../../starters/sql/drivers/mysql/url.ts";
 import { readPostgresUrl } from "../../starters/sql/drivers/postgres/url.ts";
 import { mysqlDataSource, postgresDataSource } from "../../starters/sql/drivers/server/definitions.ts";
+import { missingPackage } from "../../starters/sql/drivers/server/server.ts";
 import { dataSourceSettings } from "../../starters/sql/drivers/settings.ts";
 import { WEB_FEATURES } from "../../web/features/index.ts";
 import { contextPath, Flash } from "../../web/index.ts";
 import { type ServerSettings, serverSettings } from "../../web/server/settings.ts";
 import type { Inspection } from "../build/inspect.ts";
+import { namesMysql } from "../build/sql.ts";
 import type { Findings } from "./findings.ts";
 
 type Node = ReturnType<Context["container"]["nodeOf"]>;
@@ -28,7 +30,11 @@ type Node = ReturnType<Context["container"]["nodeOf"]>;
 /** What only a variable, or a file beside the server, may still put right. */
 const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/m;
 
-export async function checkStartFaults(context: Context, { target }: Inspection, findings: Findings): Promise<void> {
+export async function checkStartFaults(
+  context: Context,
+  { project, target }: Inspection,
+  findings: Findings,
+): Promise<void> {
   const judges: unknown[] = [...declaredBy(WEB_FEATURES), Flash, serverSettings];
   const isHarmless = ({ definition, needs }: Node): boolean =>
     (!!definition.anonymous || [...judges, contextPath, Resources].includes(definition)) && needs.every(isHarmless);
@@ -58,6 +64,7 @@ export async function checkStartFaults(context: Context, { target }: Inspection,
   // These beans would connect, so only their addresses are read.
   if (has(postgresDataSource)) await attempt(async () => readPostgresUrl(await beanOf(dataSourceSettings)));
   if (has(mysqlDataSource)) await attempt(async () => readMysqlUrl(await beanOf(dataSourceSettings)));
+  if (has(mysqlDataSource) && !namesMysql(project.root)) findings.refusal(missingPackage("mysql2"));
   if (has(redisSettings)) {
     await attempt(async () => {
       const settings = await beanOf(redisSettings);

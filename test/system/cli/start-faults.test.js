@@ -36,6 +36,8 @@ const FAULTS = [
   ["EB_MANAGEMENT_INVALID", "management.endpoint.health.group.ready.include: none", "", "starters: [actuator]"],
   ["EB_DATASOURCE_INVALID", "boot.datasource.url: postgres://127.0.0.1/shop?ssl=maybe", "", "starters: [sql]"],
   ["EB_DATASOURCE_INVALID", "boot.datasource.url: mysql://127.0.0.1/shop?sslMode=maybe", "", "starters: [sql]"],
+  // mysql2 is installed, and the project does not name it.
+  ["EB_DATASOURCE_MISSING", "boot.datasource.url: mysql://127.0.0.1/shop", "", "starters: [sql]"],
   ["EB_REDIS_URL_INVALID", "boot.data.redis.url: 127.0.0.1:6379", "", "starters: [cache]"],
   ["EB_CRON_INVALID", "when: never", 'scheduled("job", { cron: "${when}", run() {} })', "starters: [scheduling]"],
   ["EB_QUEUE_INVALID", "queue: a b", 'consumer("orders", { queue: "${queue}", handle() {} })', "starters: [messaging]"],
@@ -48,6 +50,7 @@ const FAULTS = [
 test.for(FAULTS)("check raises %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
   const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
   // An address is read only by a driver that is installed.
+  if (code === "EB_DATASOURCE_INVALID") writeFiles(cwd, { "package.json": '{ "dependencies": { "mysql2": "*" } }' });
   if (/DATASOURCE|REDIS/.test(code)) symlinkSync(join(REPOSITORY, "node_modules"), join(cwd, "node_modules"));
   const checked = await edgeboot(["check", `--target=${target}`], { cwd });
   expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining(`CHECK FAILED (${code})`) });
