@@ -26,7 +26,7 @@ const SHORTEST_SECRET = 6;
 
 /** Plans each Wrangler environment, as it is and with each profile. `checkedProfiles` are those that the check had. */
 export async function planDeployments(
-  { application, target, valuesRead }: Inspection,
+  { application, target, valuesRead, isDevelopment }: Inspection,
   files: CollectedFiles,
   environments: readonly WranglerConfig[],
   checkedProfiles: readonly string[] = [],
@@ -34,7 +34,9 @@ export async function planDeployments(
   if (target.readsDisk) {
     return { stored: [], obstacles: [{ deployment: target.name, reason: "a server also reads the files beside it" }] };
   }
-  const profiles = new Set([...profilesIn(files), checkedProfiles.join()].filter(Boolean));
+  // A reload waits for each plan, so development gets none for profiles that are not active.
+  const foreseen = isDevelopment ? [] : profilesIn(files);
+  const profiles = new Set([...foreseen, checkedProfiles.join()].filter(Boolean));
   const deployments = (environments.length > 0 ? environments : [undefined]).flatMap((wrangler) => {
     const variables = envOf(wrangler);
     const place = wrangler?.environment && `environment ${wrangler.environment}`;
