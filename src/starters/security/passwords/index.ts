@@ -1,0 +1,2 @@
+export { passwordBeans } from "./definitions.ts";
+export { PasswordEncoder } from "./password-encoder.ts";

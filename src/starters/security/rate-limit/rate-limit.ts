@@ -1,0 +1,81 @@
+import type { Context } from "hono";
+import { ApplicationContext, type BeanDefinition, bean, type Key, logger } from "../../../index.ts";
+import { clientAddress, filter } from "../../../web/index.ts";
+import { createLimiter } from "./limiter.ts";
+import { networkOf } from "./network.ts";
+import { quotaOf } from "./quotas.ts";
+import { rateLimiting } from "./starter.ts";
+import { RateLimitStore } from "./store.ts";
+
+/** Counts attempts by a key of your choice. */
+export interface RateLimit {
+  /** Counts one attempt. Past the limit it throws a `Problem`, which is answered as 429 with `Retry-After`. */
+  check(key: string): Promise<void>;
+}
+
+export interface RateLimitOptions {
+  /** How many attempts of one key pass in a period. `boot.security.rate-limit.limits.<name>.limit` overrides it. */
+  readonly limit: number;
+  /** A duration such as `1m`, or milliseconds. `boot.security.rate-limit.limits.<name>.period` overrides it. */
+  readonly period: string | number;
+  /** The requests to count, by a filter's patterns. Without it, only calls of `check` count. */
+  readonly path?: string | readonly string[];
+  /** Counts only the requests with these methods. */
+  readonly method?: string | readonly string[];
+  /** Whom a request counts against. The default, also where it gives nothing, is the client's address. */
+  readonly key?: (c: Context) => string | undefined | Promise<string | undefined>;
+}
+
+/** Just inside CORS, so that a browser may read the 429, and ahead of authentication, so that guesses count. */
+const BEFORE_AUTHENTICATION = -1290;
+
+/**
+ * Defines a rate limit, as a bean named `<name>RateLimit`. It counts the requests to `path`, and the calls of `check`.
+ *
+ * @example
+ * export const logins = rateLimit("login", { path: "/login", method: "POST", limit: 10, period: "1m" });
+ */
+export function rateLimit(name: string, options: RateLimitOptions): BeanDefinition<RateLimit> {
+  const limiter = bean(`limiter of ${name}`, {
+    anonymous: true,
+    inject: [
+      ApplicationContext,
+      quotaOf(name, options.limit, options.period),
+      RateLimitStore,
+      logger("edgeboot.security"),
+    ],
+    destroy: false,
+    create: (context, quota, store, log) => createLimiter(context.name, quota, store, log),
+  });
+  return bean(`${name}RateLimit`, {
+    starters: [rateLimiting],
+    dependsOn: options.path === undefined ? [] : [countingFilter(name, limiter, options)],
+    inject: [limiter],
+    destroy: false,
+    create: (limiter) => limiter,
+  });
+}
+
+function countingFilter(
+  name: string,
+  limiter: Key<RateLimit>,
+  { path, method, key }: RateLimitOptions,
+): BeanDefinition {
+  const methods = [method ?? []].flat().map((each) => each.toUpperCase());
+  // Hono answers HEAD with the route for GET.
+  if (methods.includes("GET")) methods.push("HEAD");
+  return filter(`${name}RateLimitFilter`, {
+    path,
+    // A key of the user's own may ask who the caller is.
+    order: key ? undefined : BEFORE_AUTHENTICATION,
+    inject: [limiter],
+    create: (limiter) => async (c, next) => {
+      if (methods.length === 0 || methods.includes(c.req.method)) {
+        const own = await key?.(c);
+        // With the prefixes, a key that a client chooses cannot use up the attempts of an address.
+        await limiter.check(own ? `key ${own}` : `address ${networkOf(clientAddress(c) ?? "unknown")}`);
+      }
+      return next();
+    },
+  });
+}
