@@ -1,4 +1,5 @@
 import type { BuildOptions } from "esbuild";
+import { bcryptWithoutNodeCrypto } from "../targets/bcrypt-bundling.ts";
 import { kafkaWasmInlined } from "../targets/kafka-bundling.ts";
 import { aliases, oneCopy, standIns, workerdBuiltIns } from "./bundler.ts";
 import type { Inspection } from "./inspect.ts";
@@ -62,6 +63,7 @@ function forWorkerd({ project, settings, wrangler, isDevelopment }: Inspection):
     define: { ...defined, ...Object.fromEntries(left.map((name) => [name, name])) },
     plugins: [
       importByRules(project, settings.rules, staysFile),
+      bcryptWithoutNodeCrypto,
       ...(environments.length > 0 ? [workerdPolyfills(project, environments)] : []),
       workerdBuiltIns,
     ],

@@ -1,7 +1,6 @@
 import type { Context } from "../../context/context.ts";
 import { BootError } from "../../diagnostics/boot-error.ts";
 import { object } from "../../environment/binding/collections.ts";
-import { redisKeyIn } from "../../starters/cache/redis-keys.ts";
 import { CacheStore } from "../../starters/cache/store.ts";
 import { CONSUMER } from "../../starters/messaging/consumer.ts";
 import { kafkaKeyIn } from "../../starters/messaging/drivers/choice.ts";
@@ -13,6 +12,7 @@ import { queueConsumers, queuesTransport } from "../../starters/messaging/driver
 import { invalidQueue, isQueueName, queuesOf } from "../../starters/messaging/queues.ts";
 import { SENDER } from "../../starters/messaging/sender.ts";
 import { subscriptionsOf } from "../../starters/messaging/subscriptions.ts";
+import { redisKeyIn } from "../../starters/redis/keys.ts";
 import type { Findings } from "./findings.ts";
 
 /** Finds the queues, and the keys of Kafka and Redis, that would fail a start, or that would seem to count and do not. */

@@ -9,6 +9,7 @@ import { checkConstructors } from "./constructors.ts";
 import { checkDefines, checkRequiredSecrets, otherEnvironments, placeOf } from "./environments.ts";
 import { Findings } from "./findings.ts";
 import { checkGraph } from "./graph.ts";
+import { checkRateLimits } from "./rate-limits.ts";
 import { type Deployment, type Rehearsed, rehearse } from "./rehearsal.ts";
 import { checkSettings, faultsOf, sortFaults } from "./settings.ts";
 import { checkSpelling } from "./spelling.ts";
@@ -113,6 +114,7 @@ async function checkDeployment(
   checkConstructors(context, findings);
   checkMigrations(context, findings);
   await checkWeb(context, inspection, deployment.wrangler, findings);
+  await checkRateLimits(context, deployment.wrangler, findings);
   // A Worker's missing bindings are compared with its Wrangler config later.
   checkGraph(
     rehearsal,

@@ -1,5 +1,6 @@
 import { BootError } from "../../diagnostics/boot-error.ts";
 import type { Findings } from "./findings.ts";
+import { modulesForPasswords } from "./passwords.ts";
 import type { Deployment, GraphFault, Rehearsed } from "./rehearsal.ts";
 import { producerBindings } from "./starter-needs.ts";
 import { readWranglerConfig } from "./wrangler-config.ts";
@@ -39,7 +40,7 @@ export function checkWorker(
       bindingNeed({ ...failure, description: `The application needs ${failure.description}` }),
     ),
     ...triggerNeeds(context),
-    ...flagNeeds(context, nodeModules),
+    ...flagNeeds(context, [...nodeModules, ...modulesForPasswords(context)]),
   ];
   for (const need of needs) {
     if (!wrangler) findings.need(need.description);

@@ -33,6 +33,8 @@ export interface WranglerConfig {
   readonly assetOptions: { readonly binding?: string; readonly run_worker_first?: boolean | readonly string[] };
   readonly crons: readonly string[];
   readonly consumedQueues: readonly string[];
+  /** What each rate limiting binding allows. Its period is in seconds. */
+  readonly rateLimits: ReadonlyMap<string, { readonly limit?: number; readonly period?: number }>;
   readonly compatibilityDate: string;
   readonly compatibilityFlags: readonly string[];
   readonly rules: readonly Rule[];
@@ -98,6 +100,7 @@ export function readWranglerConfig(
     assetOptions: tableAt(config, "assets"),
     crons: listAt(tableAt(config, "triggers"), "crons").map(String),
     consumedQueues: listAt(tableAt(config, "queues"), "consumers").map((consumer) => String((consumer as Table).queue)),
+    rateLimits: new Map(rateLimitsIn(config).map((entry) => [String(entry.name), tableAt(entry, "simple")])),
     compatibilityDate: String(config.compatibility_date ?? ""),
     compatibilityFlags: listAt(config, "compatibility_flags").map(String),
     rules: listAt(config, "rules").filter(isPlainObject).map(ruleOf),
@@ -117,6 +120,12 @@ function inherit(top: Table, own: Table): Table {
   const isInherited = ([key, value]: [string, unknown]): boolean =>
     key === "assets" || (!NOT_INHERITED.includes(key) && bindingsIn(value, key).length === 0);
   return { ...Object.fromEntries(Object.entries(top).filter(isInherited)), ...own };
+}
+
+/** Before the binding had a table of its own, it was one of the `unsafe` ones. */
+function rateLimitsIn(config: Table): Table[] {
+  const unsafe = listAt(tableAt(config, "unsafe"), "bindings").filter(isPlainObject);
+  return [...listAt(config, "ratelimits").filter(isPlainObject), ...unsafe.filter(({ type }) => type === "ratelimit")];
 }
 
 function ruleOf(rule: Table): Rule {

@@ -1,5 +1,5 @@
 import { type BeanType, type Condition, type ConditionContext, condition, properties, setting } from "../../index.ts";
-import { redisKeyIn } from "./redis-keys.ts";
+import { redisKeyIn } from "../redis/index.ts";
 
 const type = setting.optional(setting.enum(["kv", "redis", "memory", "none"]));
 type StoreType = "kv" | "redis" | "memory" | "none";

@@ -1,8 +1,9 @@
-// What the cache and the job lock share. It is no entry point of the package.
+// What the cache, the job lock and the rate limits share. It is no entry point of the package.
 
 import type { RedisConnection } from "./connection.ts";
 import type { RedisSettings } from "./settings.ts";
 
+export { redisKeyIn } from "./keys.ts";
 export { redisSettings } from "./settings.ts";
 export type { RedisConnection };
 
