@@ -23,6 +23,7 @@ export { requestId } from "./request/request-id.ts";
 export { type RoutesDefinition, routes } from "./routes.ts";
 export type { ValidatedInput } from "./routing/handler-facts.ts";
 export { type FilterMapping, type Mapping, Mappings } from "./routing/mappings.ts";
+export { type MatchedEntry, type PathMatcher, type RouteEntry, Routing } from "./routing/routing.ts";
 export { webServerCustomizer } from "./server/customizer.ts";
 export { type ServerListener, serverListener } from "./server/server-listener.ts";
 export {

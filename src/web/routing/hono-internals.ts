@@ -15,6 +15,15 @@ export function isEndpoint(route: Route): boolean {
   return !isMiddleware(handlerOf(route));
 }
 
+/** The parameters of the matched route at that place. Hono reads them by the place of the handler that is running. */
+export function paramsAt({ req }: Context, index: number): Record<string, string> {
+  const running = req.routeIndex;
+  req.routeIndex = index;
+  const params = req.param();
+  req.routeIndex = running;
+  return params;
+}
+
 /** A router under which every handler matches every request, with these parameters. */
 export function matchingAll(params: Params = {}): Router<Routed> {
   const matches: [Routed, Params][] = [];

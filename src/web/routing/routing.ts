@@ -1,0 +1,128 @@
+import type { Context, MiddlewareHandler } from "hono";
+import { matchedRoutes } from "hono/route";
+import { mergePath, tryDecode } from "hono/utils/url";
+import type { BeanDefinition } from "../../beans/definition.ts";
+import { type Context as ApplicationContext, CONTEXT } from "../../context/context.ts";
+import { coverageOf, exclusionOf, type PathOptions, patternsOf } from "../filters/path-patterns.ts";
+import { Filter } from "../roles.ts";
+import { type HonoApp, Routes, type RoutesDefinition } from "../routes.ts";
+import { contextPath } from "../settings.ts";
+import { handlerOf, isEndpoint, paramsAt } from "./hono-internals.ts";
+import type { Route } from "./table.ts";
+
+/** A handler or a middleware, and the requests that it was registered for. */
+export interface RouteEntry {
+  /** In capitals, or `ALL`. */
+  readonly method: string;
+  /** Hono's pattern, with the context path. */
+  readonly path: string;
+  readonly handler: MiddlewareHandler;
+  /** An endpoint takes no `next`, and so ends a request's way. */
+  readonly role: "filter" | "middleware" | "endpoint";
+}
+
+export interface MatchedEntry extends RouteEntry {
+  /** What `c.req.param()` will give in its handler. */
+  params(): Record<string, string>;
+}
+
+/** Reads patterns as the dispatcher does. The two answers differ only where Hono's routers disagree. */
+export interface PathMatcher {
+  /** The decoded parameters, if a filter on the patterns would run for this path. */
+  mayMatch(path: string): Record<string, string> | undefined;
+  /** Whether an `exclude` with the patterns would leave this path out. */
+  surelyMatches(path: string): boolean;
+}
+
+/** What a filter needs in order to decide by where a request is going. */
+export interface Routing {
+  /** For patterns below the context path, to be asked about `c.req.path`. */
+  matcher(patterns: PathOptions["path"]): Promise<PathMatcher>;
+  /** What the request will pass after the running filter, up to and with its endpoint, if it has one. */
+  ahead(c: Context): MatchedEntry[];
+  /** All entries of the routes beans, in the order in which they are tried. Ask once the application has started. */
+  entries(): Promise<RouteEntry[]>;
+  /** The file of `public/` for a request with no endpoint, on a platform that serves files after the filters. */
+  publicFile(c: Context): Promise<Response | undefined>;
+}
+
+/**
+ * Injects the dispatcher's view of paths and routes.
+ *
+ * @example
+ * filter("routeTag", {
+ *   inject: [Routing],
+ *   create: (routing) => (c, next) => (c.header("X-Route", routing.ahead(c).at(-1)?.path), next()),
+ * });
+ */
+export const Routing: BeanDefinition<Routing> = {
+  kind: "bean",
+  name: "routing",
+  anonymous: true,
+  destroy: false,
+  inject: [CONTEXT, contextPath],
+  create(context: ApplicationContext, base: string): Routing {
+    let filters: Filter[] | undefined;
+    // The dispatcher has created them before any request, so none is a promise.
+    const allFilters = (): Filter[] =>
+      (filters ??= context.registry
+        .visible(Filter)
+        .map((definition) => context.container.get(context.container.nodeOf(definition)) as Filter));
+    return {
+      matcher: (patterns) => pathMatcher(base, patterns),
+      ahead: (c) => entriesAhead(c, allFilters()),
+      async entries() {
+        const apps = await context.getAll(Routes);
+        const definitions = context.registry.visible(Routes) as RoutesDefinition[];
+        return definitions.flatMap(({ path }, index) => entriesOf(apps[index] as HonoApp, base, path));
+      },
+      async publicFile(c) {
+        return allFilters()
+          .find(({ lastResort }) => lastResort)
+          ?.lastResort?.(c);
+      },
+    };
+  },
+};
+
+export function entriesOf(app: HonoApp, base: string, mountPath = "/"): RouteEntry[] {
+  return app.routes.map((route) => ({
+    method: route.method,
+    path: mergePath(base || "/", mountPath, route.path),
+    handler: handlerOf(route) as MiddlewareHandler,
+    role: roleOf(route),
+  }));
+}
+
+function roleOf(route: Route): RouteEntry["role"] {
+  return isEndpoint(route) ? "endpoint" : "middleware";
+}
+
+function entriesAhead(c: Context, filters: readonly Filter[]): MatchedEntry[] {
+  const routes = matchedRoutes(c);
+  const ahead: MatchedEntry[] = [];
+  for (let index = c.req.routeIndex + 1; index < routes.length && ahead.at(-1)?.role !== "endpoint"; index++) {
+    const route = routes[index] as Route;
+    ahead.push({
+      method: route.method,
+      path: route.path,
+      handler: handlerOf(route) as MiddlewareHandler,
+      role: filters.some(({ handler }) => handler === route.handler) ? "filter" : roleOf(route),
+      params: () => paramsAt(c, index),
+    });
+  }
+  return ahead;
+}
+
+async function pathMatcher(base: string, written: PathOptions["path"]): Promise<PathMatcher> {
+  const patterns = patternsOf(written);
+  const [widest, narrowest] = [await coverageOf(base, patterns), await exclusionOf(base, patterns)];
+  return {
+    mayMatch(path) {
+      const params = widest(path);
+      const given = Object.entries(params ?? {}).filter(([, value]) => value !== undefined);
+      return params && Object.fromEntries(given.map(([name, value]) => [name, tryDecode(value, decodeURIComponent)]));
+    },
+    surelyMatches: (path) => narrowest(path) !== undefined,
+  };
+}
