@@ -106,7 +106,8 @@ function sharedBy(owner: Owner): Shared {
       for (const mapping of [...mappings].sort(bySpecificity)) {
         const handler = handlerOf(mapping, reply, () => (isFixed ? self : (self as Provider<unknown>).get()));
         handlers.add(handler);
-        app.on(mapping.method, [mapping.path], ...(owner.use ?? []), ...mapping.middleware, handler);
+        const middleware = [...mapping.member.access, ...(owner.use ?? []), ...mapping.middleware];
+        app.on(mapping.method, [mapping.path], ...middleware, handler);
       }
       return app;
     },

@@ -1,3 +1,4 @@
+export { Allow } from "./allow.ts";
 export { Component, Configuration, Repository, Service } from "./classes.ts";
 export { Consumer } from "./consumer.ts";
 export { Controller } from "./controller.ts";

@@ -1,3 +1,4 @@
+import type { MiddlewareHandler } from "hono";
 import type { Condition } from "../beans/condition.ts";
 import type { BeanDefinition } from "../beans/definition.ts";
 import { bootError } from "../diagnostics/boot-error.ts";
@@ -15,6 +16,9 @@ export interface Member {
   /** The instance's own version of the method, so that overriding works. */
   methodOf(instance: unknown): (...args: unknown[]) => unknown;
   readonly conditions: Condition[];
+  /** Who may call it, if it is mapped. */
+  readonly access: MiddlewareHandler[];
+  isMapped?: boolean;
   callback?: "init" | "destroy";
   /** The definitions that the method stands for, given the class's own. */
   readonly definitions: ((owner: BeanDefinition, member: Member) => BeanDefinition)[];
@@ -24,6 +28,8 @@ export interface Member {
 interface Notes {
   readonly members: Map<string | symbol, Member>;
   readonly conditions: Condition[];
+  /** For the mapped methods that do not say it themselves. */
+  readonly access: MiddlewareHandler[];
 }
 
 const NOTES = Symbol.for("edgeboot.notes");
@@ -38,7 +44,7 @@ export function notesOf(context: Pick<DecoratorContext, "metadata">): Notes {
     );
   }
   const { metadata } = context;
-  if (!Object.hasOwn(metadata, NOTES)) metadata[NOTES] = { members: new Map(), conditions: [] };
+  if (!Object.hasOwn(metadata, NOTES)) metadata[NOTES] = { members: new Map(), conditions: [], access: [] };
   return metadata[NOTES] as Notes;
 }
 
@@ -55,6 +61,7 @@ export function memberOf(context: MethodContext): Member {
     name: String(context.name),
     methodOf: (instance) => context.access.get(instance as never) as (...args: unknown[]) => unknown,
     conditions: [],
+    access: [],
     definitions: [],
   };
   members.set(context.name, member);
@@ -69,5 +76,19 @@ export function membersOf(context: Pick<DecoratorContext, "metadata">): Member[]
   }
   // A method that is decorated again replaces the one that it overrides. A private one overrides nothing.
   const entries = lineage.flatMap(({ members }) => [...members]);
-  return [...new Map(entries.map(([name, member]) => [member.name[0] === "#" ? member : name, member])).values()];
+  const members = new Map(entries.map(([name, member]) => [member.name[0] === "#" ? member : name, member]));
+  return withAccess([...members.values()], lineage.findLast(({ access }) => access.length > 0)?.access ?? []);
+}
+
+/** Only a request is held against `@Allow`, so anywhere else it would seem to guard and would not. */
+function withAccess(members: readonly Member[], ofClass: MiddlewareHandler[]): Member[] {
+  const stray = members.find(({ access, isMapped }) => access.length > 0 && !isMapped);
+  if (stray || (ofClass.length > 0 && !members.some(({ isMapped }) => isMapped))) {
+    throw bootError(
+      "EB_DEFINITION_INVALID",
+      `@Allow is on ${stray ? `the method ${stray.name}` : "a class"}, which answers no request.`,
+      "Put it on a controller, or beside @Get or another mapping. In a service, inject CurrentPrincipal.",
+    );
+  }
+  return members.map((member) => (member.access.length > 0 ? member : { ...member, access: ofClass }));
 }

@@ -121,6 +121,7 @@ export function requestMapping(method: string): MappingDecorator {
         return input;
       };
       const mapping = { method: method.toUpperCase(), path: path.replace(/^\/?/, "/"), status: options.status };
+      memberOf(context).isMapped = true;
       memberOf(context).definitions.push((owner, member) =>
         mappingDefinition(owner, { ...mapping, member, middleware, inputOf }),
       );

@@ -12,10 +12,12 @@ import { propertySource } from "../environment/property-source.ts";
 import type { Variables } from "../environment/variables.ts";
 import { Consumers } from "../starters/messaging/consumers.ts";
 import { ScheduledTasks } from "../starters/scheduling/scheduled-tasks.ts";
+import type { Identity } from "../starters/security/index.ts";
 import { endsWithin } from "../support/promises.ts";
 import { web } from "../web/dispatcher.ts";
 import { WEB_FEATURES } from "../web/features/index.ts";
 import { createFetchHandler, reactiveWeb } from "../web/fetch-handler.ts";
+import { Callers } from "./callers.ts";
 import { type Override, overridingBeans } from "./overrides.ts";
 import { Requests } from "./requests.ts";
 
@@ -47,6 +49,8 @@ export interface TestApplication extends AsyncDisposable {
   has(key: Key | string): boolean;
   /** Calls the routes. It takes a path, or whatever `fetch` takes, so `hc("http://app", { fetch: app.fetch })` works. */
   readonly fetch: (input: string | URL | Request, init?: RequestInit) => Promise<Response>;
+  /** Calls the routes as that caller, with no credentials: `shop.as({ name: "ann", authorities }).fetch("/orders")`. */
+  as(caller: string | Identity): Pick<TestApplication, "fetch">;
   /** Runs a `scheduled` job now. It rejects if the job fails. */
   runJob(name: string): Promise<void>;
   /** Gives a message to a queue's consumer. It rejects if the message would not be acknowledged. */
@@ -97,6 +101,7 @@ async function startForTest(app: Application, base: Host, options: TestOptions):
   };
   const context = await new Launch(app.with(additionsFor(app.options, options)).options, host, { env, args }).start();
   const requests = new Requests(context);
+  const callers = new Callers(context);
   const close = async (): Promise<void> => {
     requests.hangUp();
     await endsWithin(requests.idle(), context.options.shutdownTimeout);
@@ -107,6 +112,9 @@ async function startForTest(app: Application, base: Host, options: TestOptions):
     get: (key) => context.get(key),
     has: (key) => context.definitions(key).length > 0,
     fetch: (input, init) => requests.fetch(input, init),
+    as: (caller) => ({
+      fetch: async (input, init) => requests.fetch(input, await callers.initFor(caller, input, init)),
+    }),
     runJob: async (name) => (await context.get(ScheduledTasks)).run(name),
     deliver: async (queue, body) => (await context.get(Consumers)).deliver(queue, body),
     idle: () => requests.idle(),

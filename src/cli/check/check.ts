@@ -11,6 +11,7 @@ import { Findings } from "./findings.ts";
 import { checkGraph } from "./graph.ts";
 import { checkRateLimits } from "./rate-limits.ts";
 import { type Deployment, type Rehearsed, rehearse } from "./rehearsal.ts";
+import { checkSecurity } from "./security.ts";
 import { checkSettings, faultsOf, sortFaults } from "./settings.ts";
 import { checkSpelling } from "./spelling.ts";
 import { checkSpringKeys } from "./spring-keys.ts";
@@ -131,6 +132,7 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   checkSpelling(context, inspection, findings);
   checkSpringKeys(context, findings);
   checkBrokers(context, findings);
+  await checkSecurity(context, findings);
 }
 
 function reportEarlyFailure(error: BootError, findings: Findings): void {

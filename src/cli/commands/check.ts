@@ -1,6 +1,7 @@
 import { join } from "node:path";
 import process from "node:process";
 import { compile } from "../build/compile.ts";
+import { checkAccess, isSecured, listRoutes, outlineAccess } from "../check/access.ts";
 import { findWranglerFile } from "../check/wrangler-config.ts";
 import { fasterUpload } from "../check/wrangler-needs.ts";
 import { wranglersOwnReader } from "../check/wrangler-reader.ts";
@@ -24,6 +25,7 @@ export default command({
   flags: {
     target: { value: TARGET_NAMES, help: "The platform (default: workers if there is a Wrangler config, else node)" },
     ...CHECK_FLAGS,
+    routes: { help: "List the routes, each with who may call it" },
   },
   async run({ flags, appArguments }) {
     const { include = [], external = [], profile, config, env = process.env.CLOUDFLARE_ENV } = flags;
@@ -34,6 +36,11 @@ export default command({
     const options = { include, external, outDir, profile, config, env, appArguments, readWrangler, isStrict: true };
     const { findings, rehearsed, deployment } = await compile(project, target, options);
     const context = rehearsed?.context;
+    if (context && !findings.failed && (flags.routes || isSecured(context))) {
+      const outline = await outlineAccess(context);
+      if (outline.isSecured) await checkAccess(outline, project.root, findings);
+      if (flags.routes) console.log(listRoutes(outline));
+    }
     findings.print();
     if (findings.failed) return 1;
     const { wrangler } = deployment;

@@ -10,7 +10,7 @@ import {
 /** What a guard decides on. */
 export interface GuardedCall {
   readonly request: Request;
-  /** The endpoint's id. */
+  /** The endpoint's id. It is empty where the security starter asks about the index. */
   readonly endpoint: string;
 }
 

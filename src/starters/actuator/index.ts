@@ -4,3 +4,4 @@ export { type EndpointCall, type EndpointDefinition, endpoint } from "./endpoint
 export { type GuardedCall, managementGuard } from "./guard.ts";
 export { type Health, HealthIndicator, healthIndicator } from "./health-indicator.ts";
 export { infoContributor } from "./info-contributor.ts";
+export { type ManagementRoute, managementRouteOf } from "./management-route.ts";

@@ -1,10 +1,11 @@
-import { Hono } from "hono";
+import { type Handler, Hono } from "hono";
 import { ApplicationContext, bean, logger, provider } from "../../index.ts";
 import { Endpoint, type EndpointDefinition } from "./endpoint.ts";
 import { basePathOf, type ExposedEndpoint, exposedEndpoints, unknownExposures } from "./exposure.ts";
 import { ManagementGuard } from "./guard.ts";
 import { healthChecks } from "./health-beans.ts";
 import type { ManagementCalls } from "./management-calls.ts";
+import { asManagementRoute, type ManagementRoute } from "./management-route.ts";
 import { accessSettings, managementSettings } from "./settings.ts";
 
 /** The routes of the exposed endpoints. Neither an endpoint's bean nor the code that calls it is there until a call. */
@@ -39,11 +40,20 @@ export const managementApp = bean("managementApp", {
 
 function routesFor(basePath: string, served: readonly ExposedEndpoint[], calls: () => Promise<ManagementCalls>): Hono {
   const app = new Hono();
+  const add = (method: string, path: string, target: ExposedEndpoint | undefined, handler: Handler): void => {
+    const admits = async (request: Request): Promise<boolean> => (await calls()).admits(target, request);
+    app.on(method, path, asManagementRoute(handler, { audience: audienceOf(target), admits }));
+  };
   // At the root, the index would take the application's home page.
-  if (basePath) app.get(basePath, async (c) => (await calls()).index(c.req.raw));
+  if (basePath) add("GET", basePath, undefined, async (c) => (await calls()).index(c.req.raw));
   for (const target of served) {
     const paths = target.definition.selector ? [target.path, `${target.path}/:selector/*`] : [target.path];
-    for (const path of paths) app.all(path, async (c) => (await calls()).answer(target, c));
+    for (const path of paths) add("ALL", path, target, async (c) => (await calls()).answer(target, c));
   }
   return app;
+}
+
+function audienceOf(target: ExposedEndpoint | undefined): ManagementRoute["audience"] {
+  if (target?.definition.id === "health") return "probes";
+  return !target || target.open ? "visitors" : "operators";
 }

@@ -13,6 +13,8 @@ const METHODS: Readonly<Record<Operation, string>> = { read: "GET", write: "POST
 
 /** What answers the management routes. */
 export interface ManagementCalls {
+  /** Without a target, it is about the index. */
+  admits(target: ExposedEndpoint | undefined, request: Request): Promise<boolean>;
   index(request: Request): Promise<Response>;
   answer(target: ExposedEndpoint, c: Context): Promise<Response>;
 }
@@ -25,8 +27,8 @@ export async function managementCalls(
   const log = await context.get(actuatorLog);
   const authorize = authorization(context, settings.security.token, log);
 
-  const admits = async ({ definition }: ExposedEndpoint, request: Request): Promise<boolean> =>
-    !!(await authorize?.({ request, endpoint: definition.id }));
+  const admits = async (target: ExposedEndpoint | undefined, request: Request): Promise<boolean> =>
+    !!(await authorize?.({ request, endpoint: target?.definition.id ?? "" }));
 
   async function call(target: ExposedEndpoint, request: Request, selector?: string): Promise<Response> {
     const { definition, open, operations } = target;
@@ -69,7 +71,7 @@ export async function managementCalls(
     return sealed(jsonReply({ _links: links }));
   }
 
-  return { index, answer };
+  return { admits, index, answer };
 }
 
 /** All of the path from the route's `:selector` on, decoded. */

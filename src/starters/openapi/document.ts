@@ -2,6 +2,7 @@ import type { Mapping } from "../../web/index.ts";
 import { type OperationOptions, operationOf, type ResponseOptions, responseOptionsOf } from "./operation.ts";
 import { defaultOperationId, type PathTemplate, templatesOf } from "./paths.ts";
 import type { JsonSchema, Schemas } from "./schemas.ts";
+import type { SecurityDescription } from "./security.ts";
 
 /** An OpenAPI 3.1 document, as JSON. */
 export interface OpenApiDocument {
@@ -38,13 +39,16 @@ export function buildDocument(
   base: string,
   mappings: readonly Mapping[],
   schemas: Schemas,
+  security?: SecurityDescription,
 ): OpenApiDocument {
   const paths: OpenApiDocument["paths"] = {};
   const spellings = new Map<string, PathTemplate>();
   const ids = new Set<string>();
   for (const mapping of mappings) {
     const method = mapping.method.toLowerCase();
-    const options = operationOf(mapping);
+    const { access, ...guarded } = security?.of(mapping) ?? {};
+    const stated = operationOf(mapping);
+    const options = { ...guarded, ...stated, responses: { ...guarded.responses, ...stated.responses } };
     if (options.hidden || !METHODS.includes(method)) continue;
     for (const own of templatesOf(mapping.path.slice(base.length) || "/")) {
       // `/a/{id}` and `/a/{code}` may not both be there, so the first spelling stands for all.
@@ -58,10 +62,10 @@ export function buildDocument(
       let operationId = wish;
       for (let count = 2; ids.has(operationId); count++) operationId = wish + count;
       ids.add(operationId);
-      operations[method] = { operationId, ...describe(mapping, options, own, shared, schemas) };
+      operations[method] = { operationId, ...describe(mapping, options, own, shared, schemas), "x-access": access };
     }
   }
-  const components = { schemas: { ...schemas.components, Problem: PROBLEM } };
+  const components = { schemas: { ...schemas.components, Problem: PROBLEM }, securitySchemes: security?.schemes };
   // A copy, so that a customizer's change to one part changes no other.
   return JSON.parse(JSON.stringify({ openapi: "3.1.0", info, servers: [{ url: base || "/" }], paths, components }));
 }

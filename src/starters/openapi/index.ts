@@ -11,11 +11,13 @@ import {
   logger,
   onProperty,
   onWebApplication,
+  optional,
   properties,
   setting,
   token,
 } from "../../index.ts";
 import { contextPath, filter, type Mapping, Mappings, routes } from "../../web/index.ts";
+import { RouteAccess } from "../security/index.ts";
 import type { OpenApiDocument } from "./document.ts";
 import { operation } from "./operation.ts";
 import { SchemaConverter } from "./schema-converter.ts";
@@ -34,7 +36,7 @@ export interface OpenApiCustomizerOptions<I extends readonly Injectable[]> exten
 }
 
 /**
- * Adds to the document what routes cannot say, such as security schemes.
+ * Adds to the document what routes cannot say, such as its licence or a scheme of your own.
  *
  * @example
  * openApiCustomizer("auth", { customize: ({ components }) => { components.securitySchemes = { token: { type: "http", scheme: "bearer" } }; } });
@@ -74,8 +76,18 @@ const openApiRoutes = routes("openApiRoutes", {
     all(SchemaConverter),
     all(Customizer),
     logger("edgeboot.openapi"),
+    optional(RouteAccess),
   ],
-  create({ path, title, version, description, exclude }, mappings, base, context, converters, customizers, log) {
+  create(
+    { path, title, version, description, exclude },
+    mappings,
+    base,
+    context,
+    converters,
+    customizers,
+    log,
+    access,
+  ) {
     const management = context.environment.get("management.endpoints.web.base-path") ?? "/actuator";
     const prefixes = [...exclude, management].map((prefix) => prefix.replace(/\/\**$/, "")).filter(Boolean);
     const isShown = ({ path }: Mapping): boolean =>
@@ -89,6 +101,7 @@ const openApiRoutes = routes("openApiRoutes", {
         base,
         (await mappings.routes()).filter(isShown),
         new Schemas(converters, log),
+        access && (await (await import("./security.ts")).describeSecurity(access)),
       );
       for (const customize of customizers) await customize(document);
       return JSON.stringify(document);

@@ -1,0 +1,57 @@
+import type { Context, MiddlewareHandler, Next } from "hono";
+import type { BeanType } from "../../../index.ts";
+import type { MatchedEntry, Routing } from "../../../web/index.ts";
+import { managementRouteOf } from "../../actuator/index.ts";
+import type { Authentication, Caller } from "../authentication.ts";
+import { visits } from "../principal.ts";
+import type { PrincipalHolder } from "../roles.ts";
+import { managementRequirement } from "./management.ts";
+import { type Demand, isMet } from "./requirement.ts";
+import type { RuleBook } from "./rule-book.ts";
+
+/** Finds out who is calling, and lets the request go on only if it meets all that is demanded of it. */
+export function gate(
+  authentication: Authentication,
+  demandsOf: RuleBook,
+  routing: Routing,
+  holder: BeanType<typeof PrincipalHolder> | undefined,
+): MiddlewareHandler {
+  const { login, challenge } = authentication;
+
+  async function refusal(c: Context, caller: Caller | undefined): Promise<Error> {
+    const { forbidden, unauthorized } = await import("./refusals.ts");
+    return caller ? forbidden(c, caller.through.challenge) : unauthorized(c, challenge);
+  }
+
+  async function turnAway(c: Context, next: Next, ahead: readonly MatchedEntry[], caller: Caller | undefined) {
+    const { isPreflight, passPreflight } = await import("./preflight.ts");
+    if (isPreflight(c) && (await passPreflight(c, next, ahead))) return c.res;
+    // Other platforms have served the public files before this filter.
+    const file = ahead.at(-1)?.role === "endpoint" ? undefined : await routing.publicFile(c);
+    const instead = file ?? (caller ? undefined : login?.invite(c));
+    if (instead) return instead;
+    throw await refusal(c, caller);
+  }
+
+  return async (c, next) => {
+    const loginStep = login?.answer(c);
+    if (loginStep) return loginStep;
+
+    const ahead = routing.ahead(c);
+    const management = managementRouteOf(ahead.at(-1)?.handler);
+    const demands = demandsOf(c, ahead, management ? await managementRequirement(management, c) : "authenticated");
+    // The actuator's own token is in the same header, and a probe must not wait for an issuer.
+    const needsNoCaller = management && demands.every(({ requirement }) => requirement === "anyone");
+    const caller = needsNoCaller ? undefined : await authentication.identify(c);
+    const principal = caller?.principal;
+
+    const require = async (demand: Demand): Promise<void> => {
+      if (!(await isMet(demand, principal, c))) throw await refusal(c, caller);
+    };
+    visits.set(c, { principal, demands, challenge, require });
+    if (holder && principal) await holder.set(principal);
+
+    for (const demand of demands) if (!(await isMet(demand, principal, c))) return turnAway(c, next, ahead, caller);
+    return next();
+  };
+}

@@ -1,0 +1,52 @@
+import type { Context } from "hono";
+import type { Principal } from "../principal.ts";
+
+/**
+ * Who may call. Of several authorities, one is enough. A function is only asked about an authenticated caller, and only
+ * `true` admits.
+ */
+export type Requirement<Beans extends readonly unknown[] = []> =
+  | "anyone"
+  | "authenticated"
+  | "nobody"
+  | { readonly authority: string | readonly string[] }
+  | ((principal: Principal, c: Context, ...beans: Beans) => boolean | Promise<boolean>);
+
+/** A requirement that holds for one request. */
+export interface Demand {
+  readonly requirement: Requirement;
+  /** The parameters of the pattern that it was stated on. */
+  params?(): Record<string, string>;
+  /** The middleware that stated it, if no rule did. */
+  readonly source?: object;
+}
+
+/** Where a middleware that `allow` made shows its requirement. */
+export const REQUIREMENT = Symbol.for("edgeboot.requirement");
+
+export function requirementOf(handler: object): Requirement | undefined {
+  return (handler as { [REQUIREMENT]?: Requirement })[REQUIREMENT];
+}
+
+export async function isMet(demand: Demand, principal: Principal | undefined, c: Context): Promise<boolean> {
+  const { requirement, params } = demand;
+  if (requirement === "anyone") return true;
+  if (!principal || requirement === "nobody") return false;
+  if (requirement === "authenticated") return true;
+  if (typeof requirement !== "function") {
+    return [requirement.authority].flat().some((authority) => principal.authorities.includes(authority));
+  }
+  return (await withParams(c, params?.(), () => requirement(principal, c))) === true;
+}
+
+/** Lets code that the filter runs ahead of its place find that place's parameters in `c.req.param`. */
+export async function withParams<T>(c: Context, params: Record<string, string> | undefined, work: () => T) {
+  if (!params) return work();
+  const { param } = c.req;
+  c.req.param = ((name?: string) => (name === undefined ? params : params[name])) as typeof param;
+  try {
+    return await work();
+  } finally {
+    c.req.param = param;
+  }
+}

@@ -1,0 +1,41 @@
+import type { Context } from "hono";
+import type { MatchedEntry, PathMatcher, RouteEntry, Routing } from "../../../web/index.ts";
+import type { Rule } from "./access-rules.ts";
+import { takesAllOf } from "./patterns.ts";
+import { type Demand, type Requirement, requirementOf } from "./requirement.ts";
+
+/** Gives all that a request has to meet. `fallback` holds unless a rule or the route surely speaks for the request. */
+export type RuleBook = (c: Context, ahead: readonly MatchedEntry[], fallback: Requirement) => Demand[];
+
+export async function ruleBook(rules: readonly Rule[], routing: Routing): Promise<RuleBook> {
+  const matchers: [Rule, PathMatcher][] = [];
+  for (const rule of rules) matchers.push([rule, await routing.matcher(rule.paths)]);
+
+  return ({ req: { method, path } }, ahead, fallback) => {
+    const demands: Demand[] = [];
+    let isDecided = false;
+    for (const [{ methods, requirement }, { mayMatch, surelyMatches }] of matchers) {
+      const params = (methods.length === 0 || methods.includes(method)) && mayMatch(path);
+      if (!params) continue;
+      demands.push({ requirement, params: () => params });
+      // Where Hono's routers disagree on the pattern, the request has to meet the rules after it too.
+      isDecided = surelyMatches(path);
+      if (isDecided) break;
+    }
+    for (const entry of ahead) {
+      const requirement = entry.role === "middleware" && requirementOf(entry.handler);
+      if (!requirement) continue;
+      demands.push({ requirement, params: entry.params, source: entry.handler });
+      isDecided ||= speaksFor(entry, ahead);
+    }
+    return isDecided ? demands : [...demands, { requirement: fallback }];
+  };
+}
+
+/**
+ * A handler that takes `next` may answer by itself, as that of a mounted app does. So `allow` on `/*` does not speak for
+ * a request that first passes such a handler on `/reports`.
+ */
+export function speaksFor(mark: RouteEntry, way: readonly RouteEntry[]): boolean {
+  return way.slice(0, way.indexOf(mark)).every(({ role, path }) => role === "filter" || takesAllOf(path, mark.path));
+}

@@ -1,0 +1,332 @@
+import { Validator } from "@seriousme/openapi-schema-validator";
+import { application, bean } from "edgeboot";
+import { actuator } from "edgeboot/actuator";
+import { openapi, operation } from "edgeboot/openapi";
+import {
+  accessRules,
+  allow,
+  authenticator,
+  CurrentPrincipal,
+  principal,
+  RouteAccess,
+  requirePrincipal,
+} from "edgeboot/security";
+import { testApplication } from "edgeboot/testing";
+import { exceptionHandler, filter, Problem, routes } from "edgeboot/web";
+import * as fc from "fast-check";
+import { Hono } from "hono";
+import { every } from "hono/combine";
+import { cors } from "hono/cors";
+import { describe, expect, test } from "vitest";
+import { captureConsole } from "../../support/app.js";
+import { me, ok, on, SECRET, secured, statusOf } from "./app.js";
+
+const ADMIN = { authority: "ROLE_ADMIN" };
+const admin = { name: "root", authorities: ["ROLE_ADMIN"] };
+const rulesOf = (...rules) => accessRules("rules", { rules });
+
+/** The statuses for nobody, a plain caller and an administrator. */
+const statuses = (app, path, init) =>
+  Promise.all([app, app.as("ann"), app.as(admin)].map((client) => statusOf(client, path, init)));
+
+describe("rules", () => {
+  test("the first that matches decides, also across beans by their order", async () => {
+    const app = await secured([
+      on((app) => app.all("/*", ok)),
+      accessRules("late", { rules: [{ path: "/shop/*", allow: "anyone" }] }),
+      accessRules("early", { order: 1, rules: [{ path: ["/shop/till", "/vault/**"], allow: ADMIN }] }),
+    ]);
+    expect(await statuses(app, "/shop/tea")).toEqual([200, 200, 200]);
+    expect(await statuses(app, "/shop/till")).toEqual([401, 403, 200]);
+    expect(await statuses(app, "/vault")).toEqual([401, 403, 200]);
+    expect(await statuses(app, "/other")).toEqual([401, 200, 200]);
+  });
+
+  test("they lie below the context path", async () => {
+    const app = await secured(
+      [on((app) => app.get("/:page", ok)), rulesOf({ path: "/open", allow: "anyone" }, { path: "*", allow: "nobody" })],
+      {},
+      { properties: { "server.context-path": "/shop" } },
+    );
+    expect(await statuses(app, "/shop/open")).toEqual([200, 200, 200]);
+    expect(await statuses(app, "/shop/shut")).toEqual([401, 403, 403]);
+  });
+
+  test("a function gets the caller, the parameters of its own pattern and the beans, and only true admits", async () => {
+    const owners = bean("owners", { create: () => ({ "a b": "ann", truthy: 1 }) });
+    const rules = accessRules("rules", {
+      inject: [owners],
+      rules: [
+        { path: "/notes/truthy", allow: () => 1 },
+        { path: "/notes/:note/*", allow: async ({ name }, c, owners) => owners[c.req.param("note")] === name },
+      ],
+    });
+    const app = await secured([rules, on((app) => app.get("/notes/:id", (c) => c.json(c.req.param())))]);
+    expect(await statuses(app, "/notes/a%20b")).toEqual([401, 200, 403]);
+    expect(await statuses(app, "/notes/truthy")).toEqual([401, 403, 403]);
+    expect(await (await app.as("ann").fetch("/notes/a%20b")).json()).toEqual({ id: "a b" });
+  });
+
+  test("where Hono's routers disagree, a rule closes the path and does not open it", async () => {
+    const app = await secured([
+      on((app) => app.all("/*", ok)),
+      rulesOf({ path: "/files/@all/*", allow: "anyone" }, { path: "/files/@team/*", allow: ADMIN }),
+    ]);
+    expect(await statuses(app, "/files/@all/a")).toEqual([200, 200, 200]);
+    expect(await statuses(app, "/files/%40all/a")).toEqual([401, 200, 200]);
+    expect(await statuses(app, "/files/%40team/a")).toEqual([401, 403, 200]);
+  });
+
+  test("no request that plain Hono gives to a route gets past a rule with that route's pattern", async () => {
+    const patterns = ["/admin/*", "/users/:id/keys", "/wiki/:page{.+}/edit", "/a/*/b", "/docs/:name?", "/@team/:file"];
+    const oracle = new Hono();
+    for (const pattern of patterns) oracle.get(pattern, ok);
+    const app = await secured([
+      on((app) => app.route("/", oracle)),
+      rulesOf({ path: patterns, allow: ADMIN }, { path: "/*", allow: "anyone" }),
+    ]);
+    const words = "admin %61dmin users keys wiki edit a b docs @team %40team . .. %2e %2F x;y %00 é".split(" ");
+    const paths = fc.array(fc.constantFrom("", ...words), { minLength: 1, maxLength: 4 }).map((all) => all.join("/"));
+    let reached = 0;
+    await fc.assert(
+      fc.asyncProperty(paths, async (path) => {
+        const url = `http://localhost/${path}`;
+        const isRouted = (await oracle.request(url)).status === 200;
+        reached += Number(isRouted);
+        expect(await statusOf(app, url)).toBeOneOf(isRouted ? [401] : [401, 404]);
+      }),
+      { numRuns: 400 },
+    );
+    expect(reached).toBeGreaterThan(30);
+  });
+
+  test.each([
+    [{ path: "/a", allow: "ROLE_ADMIN" }, /does not say who may call/],
+    [{ path: "/a", allow: { authority: [] } }, /does not say who may call/],
+    [{ path: "/a", allow: { role: "ADMIN" } }, /does not say who may call/],
+    [{ path: "/a" }, /does not say who may call/],
+    [{ path: "/a", methods: ["GET"], allow: "anyone" }, /the member "methods"/],
+    [{ path: "admin/*", allow: ADMIN }, /no path that begins with a slash/],
+    [{ path: [], allow: ADMIN }, /no path/],
+    [{ path: "/a", method: "GET,POST", allow: ADMIN }, /the method "GET,POST"/],
+    [{ path: "/a", method: [], allow: "anyone" }, /the method \[\]/],
+  ])("%j is refused", (rule, message) => {
+    expect(() => rulesOf(rule)).toThrow(message);
+  });
+
+  test("they bring the starter along", async () => {
+    await using app = await testApplication(application({ name: "shop", beans: [me, rulesOf()] }));
+    expect(await statusOf(app, "/me")).toBe(401);
+  });
+});
+
+describe("allow", () => {
+  test("a caller must meet a rule and every allow on the way", async () => {
+    const app = await secured([
+      rulesOf({ path: "/ruled", allow: "authenticated" }),
+      on((app) =>
+        app
+          .use("/admin/*", allow(ADMIN))
+          .get("/admin/open", allow("anyone"), ok)
+          .get("/ruled", allow("anyone"), ok)
+          .get(
+            "/own/:name",
+            allow((caller, c) => caller.name === c.req.param("name")),
+            ok,
+          ),
+      ),
+    ]);
+    expect(await statuses(app, "/admin/open")).toEqual([401, 403, 200]);
+    expect(await statuses(app, "/ruled")).toEqual([401, 200, 200]);
+    expect(await statuses(app, "/own/ann")).toEqual([401, 200, 403]);
+  });
+
+  test("it is decided before any filter or middleware of the application runs", async () => {
+    const seen = [];
+    const note = (c, next) => seen.push(c.req.path) && next();
+    const app = await secured([
+      filter("note", { create: () => note }),
+      on((app) => app.get("/a", note, allow(ADMIN), ok)),
+    ]);
+    expect([await statusOf(app.as("ann"), "/a"), seen]).toEqual([403, []]);
+  });
+
+  test("an open catch-all does not open what answers before it", async () => {
+    const app = await secured([
+      on((app) =>
+        app
+          .use("*", (_, next) => next())
+          .get("/closed", ok)
+          .get("/takes-next", (c, _next) => ok(c))
+          .use("/mounted/*", (c, _next) => ok(c))
+          .get("/*", allow("anyone"), ok),
+      ),
+    ]);
+    for (const path of ["/closed", "/takes-next", "/mounted/a"]) expect(await statusOf(app, path)).toBe(401);
+    expect(await statusOf(app, "/other")).toBe(200);
+  });
+
+  test("it is found in an app with its own onError, and still narrows inside another middleware", async () => {
+    const inner = new Hono().onError((_, c) => c.text("own", 500)).get("/open", allow("anyone"), ok);
+    const app = await secured([on((app) => app.route("/", inner).get("/wrapped", every(allow(ADMIN)), ok))]);
+    expect(await statuses(app, "/open")).toEqual([200, 200, 200]);
+    expect(await statuses(app, "/wrapped")).toEqual([401, 403, 200]);
+  });
+
+  test("without the starter it lets nobody through, and says why", async () => {
+    const lines = captureConsole();
+    const beans = [on((app) => app.get("/", allow(ADMIN), ok))];
+    await using app = await testApplication(application({ name: "shop", beans }));
+    expect(await statusOf(app, "/")).toBe(500);
+    expect(lines.join()).toContain("List `security`");
+    await expect(app.as("ann").fetch("/")).rejects.toMatchObject({ code: "EB_SECURITY_MISSING" });
+  });
+});
+
+describe("preflights", () => {
+  const headers = { Origin: "https://app.example", "Access-Control-Request-Method": "PUT" };
+  const preflight = { method: "OPTIONS", headers };
+
+  test.each(["put", "all"])(
+    "the application's own CORS middleware answers one for a closed %s route",
+    async (method) => {
+      const app = await secured([on((app) => app.use("*", allow(ADMIN), cors())[method]("/a", ok))]);
+      const response = await app.fetch("/a", preflight);
+      expect([response.status, response.headers.get("Access-Control-Allow-Origin")]).toEqual([204, "*"]);
+    },
+  );
+
+  test("its headers get nobody to a route for all methods, nor to a body", async () => {
+    const calls = [];
+    const secret = (c) => calls.push(c.req.path) && c.text("secret");
+    const app = await secured([on((app) => app.all("/all", secret).use("/mounted", (c, _next) => c.text("secret")))]);
+    expect([await statusOf(app, "/all", preflight), calls]).toEqual([401, []]);
+    expect(await (await app.fetch("/mounted", preflight)).text()).toBe("");
+    expect(await statusOf(app, "/mounted", { ...preflight, body: "{}" })).toBe(401);
+  });
+});
+
+describe("the caller", () => {
+  test("a service reaches that of its own request, and none in other work", async () => {
+    const audit = bean("audit", {
+      inject: [CurrentPrincipal],
+      create: (caller) => async () => (await caller.get())?.name,
+    });
+    const slowly = (who) => async (c) => {
+      await new Promise((resolve) => setTimeout(resolve, Number(c.req.query("wait") ?? 0)));
+      return c.text(String(await who()));
+    };
+    const api = routes("api", { inject: [audit], create: (who) => new Hono().get("/", allow("anyone"), slowly(who)) });
+    const app = await secured([api]);
+    const replies = await Promise.all([
+      app.as("ann").fetch("/?wait=20"),
+      app.as("bob").fetch("/"),
+      app.fetch("/?wait=10"),
+    ]);
+    expect(await Promise.all(replies.map((reply) => reply.text()))).toEqual(["ann", "bob", "undefined"]);
+    expect(await app.context.invoke(await app.get(audit))).toBeUndefined();
+  });
+
+  test("an application that does not inject it has no request scope", async () => {
+    expect((await secured([me])).context.requests.storage).toBeUndefined();
+  });
+
+  test("requirePrincipal answers 401 on an open route, and an exception handler keeps the challenge", async () => {
+    const reshape = exceptionHandler("reshape", {
+      on: Problem,
+      handle: ({ status }, c) => c.json({ own: true }, status),
+    });
+    const api = on((app) => app.get("/", allow("anyone"), (c) => c.text(requirePrincipal(c).name)));
+    const response = await (await secured([api, reshape], { tokens: { secret: SECRET, scheme: "Token" } })).fetch("/");
+    expect([response.status, response.headers.get("WWW-Authenticate")]).toEqual([401, "Token"]);
+    expect(await response.json()).toEqual({ own: true });
+  });
+
+  test("the test kit keeps a request's own headers, and its ticket cannot be made up", async () => {
+    const app = await secured([on((app) => app.get("/", (c) => c.json([principal(c), c.req.header("X-Own")])))]);
+    const request = new Request("http://localhost/", { headers: { "X-Own": "1" } });
+    const response = await app.as({ name: "ann", claims: { team: 7 } }).fetch(request);
+    expect(await response.json()).toEqual([{ name: "ann", authorities: [], claims: { team: 7 } }, "1"]);
+    expect(await statusOf(app, "/", { headers: { "X-Test-Caller": "ann" } })).toBe(401);
+  });
+
+  test.each([true, "ann", {}, { name: "" }, { name: 7 }, { name: "ann", authorities: "ROLE_ADMIN_NOT" }])(
+    "an authenticator that gives %j lets nobody in",
+    async (answer) => {
+      captureConsole();
+      expect(await statusOf(await secured([me, authenticator("odd", { authenticate: () => answer })]), "/me")).toBe(
+        500,
+      );
+    },
+  );
+
+  test("an authenticator that reads a cookie is protected from other sites", async () => {
+    const own = authenticator("own", { usesCookie: true, authenticate: () => ({ name: "ann", passwordHash: "x" }) });
+    const app = await secured([me, own], { csrf: { "trusted-origins": "https://app.example" } });
+    const post = (headers) => statusOf(app, "/me", { method: "POST", headers });
+    expect(await (await app.fetch("/me")).json()).toEqual({ name: "ann", authorities: [], claims: {} });
+    expect(await post({ "Sec-Fetch-Site": "same-origin" })).toBe(200);
+    expect(await post({ Origin: "http://localhost" })).toBe(200);
+    expect(await post({ "Sec-Fetch-Site": "cross-site", Origin: "https://app.example" })).toBe(200);
+    expect(await post({ "Sec-Fetch-Site": "same-site", Origin: "http://localhost" })).toBe(403);
+    for (const Origin of ["null", "http://localhost:81", "https://app.example.net"])
+      expect(await post({ Origin })).toBe(403);
+    expect(await post({})).toBe(403);
+    expect(await statusOf(app, "/me", { headers: { Upgrade: "websocket", Origin: "https://other.example" } })).toBe(
+      403,
+    );
+  });
+});
+
+describe("descriptions", () => {
+  const api = on((app) =>
+    app
+      .get("/articles/feed", ok)
+      .get("/articles/:slug", operation({ responses: { 404: "None" } }), ok)
+      .delete("/articles/:slug", allow({ authority: ["ROLE_ADMIN", "ROLE_EDITOR"] }), ok)
+      .get("/users/:name", ok)
+      .all("/hooks", ok),
+  );
+  const rules = rulesOf(
+    { path: "/articles/feed", allow: "authenticated" },
+    { path: ["/articles/*", "/openapi.json"], method: "GET", allow: "anyone" },
+    { path: "/users/root", allow: () => false },
+    { path: "/hooks", method: "POST", allow: "anyone" },
+  );
+
+  test("each route is listed with who may call it", async () => {
+    const app = await secured([api, rules], {}, { starters: [actuator] });
+    const listed = await (await app.get(RouteAccess)).routes();
+    expect(listed.map(({ method, path, access }) => `${method} ${path}: ${access}`)).toEqual([
+      "GET /actuator: authenticated",
+      "ALL /actuator/health: anyone",
+      "ALL /actuator/health/:selector/*: anyone",
+      "GET /articles/feed: authenticated",
+      "GET /articles/:slug: anyone",
+      "DELETE /articles/:slug: authority ROLE_ADMIN or ROLE_EDITOR",
+      "GET /users/:name: authenticated; for /users/root: a function of the caller",
+      "ALL /hooks: authenticated; for POST: anyone",
+    ]);
+  });
+
+  test("OpenAPI has the schemes and each route's requirement", async () => {
+    const settings = { tokens: { secret: SECRET }, user: { password: "correct horse" } };
+    const document = await (
+      await (await secured([api, rules], settings, { starters: [openapi] })).fetch("/openapi.json")
+    ).json();
+    expect(await new Validator().validate(document)).toEqual({ valid: true });
+    expect(document.components.securitySchemes).toEqual({
+      token: { type: "http", scheme: "bearer", bearerFormat: "JWT" },
+      basic: { type: "http", scheme: "basic" },
+    });
+    const { get, delete: remove } = document.paths["/articles/{slug}"];
+    expect([get.security, Object.keys(get.responses)]).toEqual([
+      [{}, { token: [] }, { basic: [] }],
+      ["200", "404"],
+    ]);
+    expect(remove.security).toEqual(
+      ["token", "basic"].flatMap((way) => [{ [way]: ["ROLE_ADMIN"] }, { [way]: ["ROLE_EDITOR"] }]),
+    );
+    expect(Object.keys(remove.responses)).toEqual(["401", "403", "2XX"]);
+  });
+});
