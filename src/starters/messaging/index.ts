@@ -1,4 +1,4 @@
-export { AwsCredentials } from "./aws-credentials.ts";
+export { AwsCredentials } from "../aws/index.ts";
 export { type ConsumerOptions, consumer } from "./consumer.ts";
 export { Consumers, type Message } from "./consumers.ts";
 export { type Sender, sender } from "./sender.ts";

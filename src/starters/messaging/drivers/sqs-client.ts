@@ -1,9 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { AwsV4Signer } from "aws4fetch";
 import { BootError, type Environment } from "../../../index.ts";
-import type { AwsCredentials } from "../aws-credentials.ts";
+import type { AwsClient, CallFailure } from "../../aws/index.ts";
 import { resolveQueue, withoutFifo } from "../queues.ts";
-import type { MessagingSettings } from "../settings.ts";
 
 const ATTEMPTS = 3;
 
@@ -18,21 +16,17 @@ interface BatchReply {
   readonly Failed?: readonly { Id: string; Code: string; Message?: string; SenderFault?: boolean }[];
 }
 
-interface SqsContext {
-  readonly settings: MessagingSettings["sqs"];
-  readonly environment: Environment;
-  readonly env: Readonly<Record<string, string | undefined>>;
-  readonly credentials: AwsCredentials | undefined;
-}
-
-/** SQS's JSON protocol over `fetch`. The signer is 3 KB gzipped, where the SDK's client is 100. */
+/** Calls SQS for a queue that the application names, whose URL it looks up once. */
 export class SqsClient {
-  readonly #context: SqsContext;
-  readonly #signingKeys = new Map<string, ArrayBuffer>();
+  readonly #aws: AwsClient;
+  readonly #timeout: number;
+  readonly #environment: Environment;
   readonly #urls = new Map<string, URL>();
 
-  constructor(context: SqsContext) {
-    this.#context = context;
+  constructor(aws: AwsClient, timeout: number, environment: Environment) {
+    this.#aws = aws;
+    this.#timeout = timeout;
+    this.#environment = environment;
   }
 
   async call<Reply>(action: string, queue: string, input: object, options?: CallOptions): Promise<Reply> {
@@ -65,7 +59,7 @@ export class SqsClient {
   async urlOf(queue: string): Promise<URL> {
     const known = this.#urls.get(queue);
     if (known) return known;
-    const { name, url } = resolveQueue(queue, this.#context.environment);
+    const { name, url } = resolveQueue(queue, this.#environment);
     const lookUp = async (QueueName: string): Promise<URL> =>
       new URL((await this.#request<{ QueueUrl: string }>("GetQueueUrl", queue, undefined, { QueueName })).QueueUrl);
     const lookUpFifo = (error: BootError): Promise<URL> =>
@@ -84,77 +78,32 @@ export class SqsClient {
     input: object,
     { signal, wait = 0 }: CallOptions = {},
   ): Promise<Reply> {
-    const { url, headers, body } = await this.#sign(action, queueUrl, input);
-    for (let attempt = 1; ; attempt++) {
-      const timeout = AbortSignal.timeout(Math.ceil(this.#context.settings.timeout + wait));
-      let status: number | undefined;
-      try {
-        const signals = signal ? AbortSignal.any([signal, timeout]) : timeout;
-        const response = await fetch(url, { method: "POST", headers, body, signal: signals });
-        const text = await response.text();
-        if (response.ok) return JSON.parse(text || "{}");
-        status = response.status;
-        throw new Error(`${status} ${text.slice(0, 300)}`);
-      } catch (error) {
-        const isPassing = !status || status >= 500 || status === 429 || /throttl/i.test(String(error));
-        if (!isPassing || attempt === ATTEMPTS || signal?.aborted) throw sqsFailed(action, queue, error, status);
-        await backOff(attempt);
-      }
+    const region = regionOfQueue(queueUrl);
+    try {
+      return await this.#aws.call(action, input, {
+        signal,
+        region,
+        origin: queueUrl?.origin,
+        timeout: this.#timeout + wait,
+      });
+    } catch (error) {
+      if (!(error instanceof BootError)) throw sqsFailed(action, queue, error as CallFailure);
+      throw new BootError({ ...error, code: "EB_SQS_UNCONFIGURED" }, { cause: error.cause });
     }
-  }
-
-  async #sign(action: string, queueUrl: URL | undefined, input: object): ReturnType<AwsV4Signer["sign"]> {
-    const { settings, env, credentials } = this.#context;
-    const ownRegion = /(?:^|\.)sqs(?:-fips)?\.([a-z]+(?:-[a-z]+)+-\d+)\./.exec(queueUrl?.hostname ?? "")?.[1];
-    const region = ownRegion ?? (settings.region || env.AWS_REGION || env.AWS_DEFAULT_REGION);
-    if (!region) throw notConfigured("region", "Set AWS_REGION, or boot.messaging.sqs.region.");
-    const { accessKeyId, secretAccessKey, sessionToken } = (await ask(credentials)) ?? {
-      accessKeyId: env.AWS_ACCESS_KEY_ID,
-      secretAccessKey: env.AWS_SECRET_ACCESS_KEY,
-      sessionToken: env.AWS_SESSION_TOKEN,
-    };
-    if (!accessKeyId || !secretAccessKey) {
-      throw notConfigured(
-        "credentials",
-        "Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or provide an AwsCredentials bean.",
-      );
-    }
-    const endpoint = settings.endpoint?.href || env.AWS_ENDPOINT_URL_SQS || env.AWS_ENDPOINT_URL || queueUrl?.origin;
-    return new AwsV4Signer({
-      url: endpoint ?? `https://sqs.${region}.amazonaws.com${region.startsWith("cn-") ? ".cn" : ""}`,
-      headers: { "Content-Type": "application/x-amz-json-1.0", "X-Amz-Target": `AmazonSQS.${action}` },
-      body: JSON.stringify(input),
-      service: "sqs",
-      region,
-      accessKeyId,
-      secretAccessKey,
-      sessionToken,
-      cache: this.#signingKeys,
-    }).sign();
   }
 }
 
-async function ask(credentials: AwsCredentials | undefined): Promise<Awaited<ReturnType<AwsCredentials>> | undefined> {
-  try {
-    return await credentials?.();
-  } catch (cause) {
-    const action = `See why the AwsCredentials bean fails: ${(cause as Error | undefined)?.message ?? cause}`;
-    throw notConfigured("credentials", action, cause);
-  }
+function regionOfQueue(url: URL | undefined): string | undefined {
+  return /(?:^|\.)sqs(?:-fips)?\.([a-z]+(?:-[a-z]+)+-\d+)\./.exec(url?.hostname ?? "")?.[1];
 }
 
 function backOff(attempt: number): Promise<void> {
   return sleep(Math.random() * 50 * 2 ** attempt);
 }
 
-function sqsFailed(action: string, queue: string, cause: unknown, status?: number): BootError {
-  const { message, cause: inner } = cause as Error & { cause?: Error };
-  const description = `${action} on the SQS queue "${queue}" failed: ${inner?.message || message}`;
+function sqsFailed(action: string, queue: string, cause: Error & { status?: number }): BootError {
+  const { message, status } = cause;
+  const description = `${action} on the SQS queue "${queue}" failed: ${message}`;
   const advice = "Check that the queue exists in this region, and that these credentials may use it.";
   return new BootError({ code: "EB_SQS_FAILED", description, action: advice, facts: { queue, status } }, { cause });
-}
-
-function notConfigured(what: string, action: string, cause?: unknown): BootError {
-  const description = `SQS cannot be reached with no ${what}.`;
-  return new BootError({ code: "EB_SQS_UNCONFIGURED", description, action }, { cause });
 }

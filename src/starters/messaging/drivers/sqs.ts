@@ -1,6 +1,6 @@
 import { ApplicationContext, bean, Environment, onMissingBean, optional, Platform, provider } from "../../../index.ts";
 import { healthIndicator } from "../../actuator/index.ts";
-import { AwsCredentials } from "../aws-credentials.ts";
+import { AwsCredentials, awsClient } from "../../aws/index.ts";
 import { CONSUMER } from "../consumer.ts";
 import { queuesOf } from "../queues.ts";
 import { SENDER } from "../sender.ts";
@@ -12,8 +12,11 @@ export const sqsClient = bean("sqsClient", {
   lazy: true,
   destroy: false,
   async create({ sqs: settings }, environment, { env }, credentials) {
-    const { SqsClient } = await import("./sqs-client.ts");
-    return new SqsClient({ settings, environment, env: env as Record<string, string | undefined>, credentials });
+    const [{ SqsClient }, aws] = await Promise.all([
+      import("./sqs-client.ts"),
+      awsClient({ service: "sqs", ...settings, regionKey: "boot.messaging.sqs.region", env, credentials }),
+    ]);
+    return new SqsClient(aws, settings.timeout, environment);
   },
 });
 

@@ -1,6 +1,6 @@
 import { token } from "../../index.ts";
 
-/** It is called for each request to SQS. The AWS SDK's credential providers fit, and cache by themselves. */
+/** It is called for each request to AWS. The AWS SDK's credential providers fit, and cache by themselves. */
 export type AwsCredentials = () => Promise<{
   readonly accessKeyId: string;
   readonly secretAccessKey: string;
@@ -8,7 +8,7 @@ export type AwsCredentials = () => Promise<{
 }>;
 
 /**
- * Provide it where the credentials are not in `AWS_ACCESS_KEY_ID` and its kin, as on ECS or EC2.
+ * Provide it where the credentials are neither in variables nor those of an ECS or EKS task, as on EC2.
  *
  * @example
  * bean("awsCredentials", { provides: [AwsCredentials], create: () => fromNodeProviderChain() });

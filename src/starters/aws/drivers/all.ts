@@ -1,0 +1,1 @@
+export { readTokenFile } from "./servers.ts";

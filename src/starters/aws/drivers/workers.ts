@@ -1,0 +1,3 @@
+export async function readTokenFile(path: string): Promise<string> {
+  throw new Error(`a Worker cannot read the file ${path}.`);
+}
