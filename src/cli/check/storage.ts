@@ -1,6 +1,6 @@
 import type { Context } from "../../context/context.ts";
 import { variableName } from "../../environment/names.ts";
-import { bucketIdsIn, isBucketId, settingsKeyOf } from "../../starters/storage/locations.ts";
+import { bucketIdsIn, settingsKeyOf } from "../../starters/storage/locations.ts";
 import { ObjectStore } from "../../starters/storage/store.ts";
 
 /** A bucket that a bean injects, and that S3 holds. A value is as it was written, so it may have a placeholder. */
@@ -22,18 +22,16 @@ export interface S3BucketUse {
 export function s3BucketsOf(context: Context): S3BucketUse[] {
   if (!context.definitions(ObjectStore).some(({ name }) => name === "s3Storage")) return [];
   const written = (key: string): string | undefined => context.environment.lookUp(key)?.value || undefined;
-  return bucketIdsIn(context)
-    .filter(isBucketId)
-    .map((id) => {
-      const nameKey = `${settingsKeyOf(id)}.name`;
-      return {
-        id,
-        nameKey,
-        nameVariable: variableName(nameKey),
-        name: written(nameKey),
-        region: written(`${settingsKeyOf(id)}.region`) ?? written("boot.storage.s3.region"),
-        endpoint: written("boot.storage.s3.endpoint"),
-        hasOwnKeys: !!written("boot.storage.s3.access-key-id"),
-      };
-    });
+  return bucketIdsIn(context).map((id) => {
+    const nameKey = `${settingsKeyOf(id)}.name`;
+    return {
+      id,
+      nameKey,
+      nameVariable: variableName(nameKey),
+      name: written(nameKey),
+      region: written(`${settingsKeyOf(id)}.region`) ?? written("boot.storage.s3.region"),
+      endpoint: written("boot.storage.s3.endpoint"),
+      hasOwnKeys: !!written("boot.storage.s3.access-key-id"),
+    };
+  });
 }

@@ -41,7 +41,11 @@ export function settingsKeyOf(id: string): string {
 }
 
 export function toLocation(id: string, { name, region, binding }: StorageSettings["buckets"][string]): BucketLocation {
-  return { id, name, region, binding: binding || id.toUpperCase().replaceAll("-", "_") };
+  return { id, name, region, binding: binding || usualBinding(id) };
+}
+
+export function usualBinding(id: string): string {
+  return id.toUpperCase().replaceAll("-", "_");
 }
 
 /** What `bucket` was called with, for each bucket that a bean injects. */

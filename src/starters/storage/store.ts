@@ -13,6 +13,11 @@ export interface Upload {
   readonly ifMatch?: string;
 }
 
+/** Whether an upload's condition holds, given the key's present object. */
+export function allows({ ifAbsent, ifMatch }: Upload, present: ObjectInfo | undefined): boolean {
+  return ifAbsent ? !present : ifMatch === undefined || ifMatch === present?.etag;
+}
+
 /** One bucket of a store. All that it is given has been checked. */
 export interface StoreBucket {
   /** Gives the new ETag, or `undefined` if the upload's condition does not hold. */

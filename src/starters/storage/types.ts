@@ -1,3 +1,6 @@
+/** The content type of bytes of which nothing is known. */
+export const BINARY = "application/octet-stream";
+
 /** Text is stored as UTF-8. A Node stream is an async iterable. */
 export type ObjectBody =
   string | ArrayBuffer | ArrayBufferView | Blob | ReadableStream<Uint8Array> | AsyncIterable<Uint8Array | string>;

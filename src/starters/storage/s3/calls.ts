@@ -1,0 +1,105 @@
+import { BootError } from "../../../index.ts";
+import type { AwsClient, CallFailure } from "../../aws/index.ts";
+import { StoreFault } from "../errors.ts";
+import { percentEncode } from "../keys.ts";
+import { textOf } from "./xml.ts";
+
+/** A call gets a millisecond more for each so many bytes that it sends. */
+const SLOWEST_BYTES_PER_MS = 100;
+
+interface Address {
+  /** The bucket's, with no slash at its end. */
+  readonly url: string;
+  readonly name: string;
+  readonly region: string;
+  readonly timeout: number;
+}
+
+export interface Call {
+  readonly query?: Readonly<Record<string, string | undefined>>;
+  readonly headers?: Readonly<Record<string, string>>;
+  readonly body?: string | Uint8Array<ArrayBuffer>;
+}
+
+/** S3 said no. */
+export class Refusal extends StoreFault {
+  readonly status: number;
+  readonly code: string | undefined;
+
+  constructor({ status, headers }: Response, xml: string, { name, region }: Address) {
+    const code = textOf(xml, "Code");
+    // Not the whole reply, which may repeat the request with its session token.
+    const message = [status, code, textOf(xml, "Message")?.slice(0, 200)].filter(Boolean).join(" ");
+    const home = headers.get("x-amz-bucket-region");
+    const action =
+      home && home !== region
+        ? `"${name}" is in the region ${home}. Set boot.storage.s3.region, or the bucket's own .region.`
+        : status === 403
+          ? `Check the credentials, and that they may get, put, delete and list in "${name}".`
+          : `Check that "${name}" exists in the region ${region}, and try again.`;
+    super(message, action);
+    this.status = status;
+    this.code = code;
+  }
+}
+
+export function notS3(): StoreFault {
+  return new StoreFault(
+    "the answer is not one of S3's",
+    "Check that boot.storage.s3.endpoint is the address of its API.",
+  );
+}
+
+/** The requests to one bucket. An empty key stands for the bucket itself. */
+export class S3Calls {
+  readonly #aws: AwsClient;
+  readonly #address: Address;
+
+  constructor(aws: AwsClient, address: Address) {
+    this.#aws = aws;
+    this.#address = address;
+  }
+
+  /** Any answer but a success is a `Refusal`. */
+  async send(method: string, key: string, { query, headers, body }: Call = {}): Promise<Response> {
+    const { region, timeout: usual } = this.#address;
+    const timeout = usual + Math.ceil((body?.length ?? 0) / SLOWEST_BYTES_PER_MS);
+    const response = await this.#aws
+      .fetch(this.#urlOf(key, query), { method, headers, body, region, timeout })
+      .catch((cause: CallFailure) => {
+        if (cause instanceof BootError) throw cause;
+        const action = `Check that ${new URL(this.#address.url).origin} can be reached, or raise boot.storage.s3.timeout.`;
+        throw new StoreFault(cause.message, action, { cause });
+      });
+    if (response.ok) return response;
+    throw new Refusal(response, await response.text(), this.#address);
+  }
+
+  /** Gives a reply that has the element `root`. S3 may report a failure after it has sent the status 200. */
+  async read(root: string, method: string, key: string, call: Call): Promise<string> {
+    const response = await this.send(method, key, call);
+    const xml = await response.text();
+    if (xml.includes(`</${root}>`)) return xml;
+    if (xml.includes("<Error>")) throw new Refusal(response, xml, this.#address);
+    throw notS3();
+  }
+
+  /** For a call that says all in its headers. */
+  async headersOf(method: string, key: string, call?: Call): Promise<Headers> {
+    const response = await this.send(method, key, call);
+    await response.arrayBuffer();
+    return response.headers;
+  }
+
+  async presign(method: string, key: string, expiresIn: number, { query, headers }: Call): Promise<string> {
+    const request = { method, headers, region: this.#address.region, expiresIn: Math.floor(expiresIn / 1000) };
+    return (await this.#aws.presign(this.#urlOf(key, query), request)).href;
+  }
+
+  #urlOf(key: string, query: Call["query"] = {}): string {
+    const pairs = Object.entries(query).flatMap(([name, value]) =>
+      value === undefined ? [] : `${name}=${percentEncode(value)}`,
+    );
+    return `${this.#address.url}/${percentEncode(key).replaceAll("%2F", "/")}${pairs.length ? "?" : ""}${pairs.join("&")}`;
+  }
+}
