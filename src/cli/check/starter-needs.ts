@@ -1,4 +1,4 @@
-// On Workers the starters serve all jobs and all queues from one handler each, so as to cost a start next to nothing.
+// On Workers the starters serve all jobs, all queues and all buckets from one bean each, so as to cost a start next to nothing.
 // This is what those stand for in the Wrangler config.
 
 import { EventHandler, type EventHandlerDefinition } from "../../application/platform-events.ts";
@@ -13,6 +13,8 @@ import { SENDER } from "../../starters/messaging/sender.ts";
 import { triggerOf } from "../../starters/scheduling/drivers/cron-triggers.ts";
 import { cronTriggers } from "../../starters/scheduling/drivers/workers.ts";
 import { findJobs } from "../../starters/scheduling/jobs.ts";
+import { missingBucket } from "../../starters/storage/drivers/workers.ts";
+import { placedBuckets } from "./storage.ts";
 
 type Handler = Pick<EventHandlerDefinition, "name" | "handles" | "trigger">;
 
@@ -39,6 +41,13 @@ export function workerHandlers(context: Context): Handler[] {
 export function producerBindings(context: Context): Failure[] {
   if (context.definitions(queuesTransport).length === 0) return [];
   return usersOf(SENDER, context).map(({ queue }) => missingProducer(queue));
+}
+
+/** The bindings of the buckets that R2 holds. */
+export function bucketBindings(context: Context): Failure[] {
+  return placedBuckets(context).flatMap(({ location, store }) =>
+    store === "r2Storage" ? missingBucket(location) : [],
+  );
 }
 
 /** The first sender or consumer of each queue. One whose queue is not known is reported by `checkBrokers`. */

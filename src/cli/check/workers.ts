@@ -1,7 +1,7 @@
 import { BootError } from "../../diagnostics/boot-error.ts";
 import type { Findings } from "./findings.ts";
 import type { Deployment, GraphFault, Rehearsed } from "./rehearsal.ts";
-import { producerBindings } from "./starter-needs.ts";
+import { bucketBindings, producerBindings } from "./starter-needs.ts";
 import { readWranglerConfig } from "./wrangler-config.ts";
 import { bindingNeed, flagNeeds, triggerNeeds, unmet } from "./wrangler-needs.ts";
 
@@ -31,6 +31,7 @@ export function checkWorker(
   const bindings = [
     ...context.definitions().flatMap(({ missing }) => (missing?.facts?.binding ? missing : [])),
     ...producerBindings(context),
+    ...bucketBindings(context),
     ...(inspection.application.environmentPostProcessors ?? []).flatMap(({ bindings = [] }) => bindings),
   ];
   const needs = [

@@ -1,15 +1,13 @@
-import { BootError, type Condition, type ConditionContext, condition, setting, token } from "../../index.ts";
+import { BootError, type Condition, type ConditionContext, condition, setting } from "../../index.ts";
+import { inMemoryByDefault } from "./in-memory.ts";
 import { bucketSetting, typeSetting } from "./settings.ts";
 
 type StoreType = "r2" | "s3" | "folder" | "memory";
 
-/** The test kit provides it, so that a bucket for which nothing is bound or configured is in memory. */
-export const IN_MEMORY_BY_DEFAULT = token<true>("inMemoryByDefault");
-
 /** Matches if this is where a bucket goes that has no R2 binding. */
 export function onStoreType(wanted: StoreType): Condition {
   return condition("onStorageType", {
-    inputs: [wanted, IN_MEMORY_BY_DEFAULT],
+    inputs: [wanted, inMemoryByDefault],
     evaluate(context) {
       const [chosen, reason] = chooseStore(context);
       return { matched: chosen === wanted, reason };
@@ -19,7 +17,7 @@ export function onStoreType(wanted: StoreType): Condition {
 
 function chooseStore(context: ConditionContext): [StoreType | undefined, string] {
   const { environment, platform } = context;
-  const isTest = context.definitions(IN_MEMORY_BY_DEFAULT).length > 0;
+  const isTest = context.definitions(inMemoryByDefault).length > 0;
   // A server bundle can run there too, as a web function or in a container.
   const isOnLambda = !isTest && (platform.name === "lambda" || !!platform.env.AWS_LAMBDA_FUNCTION_NAME);
   const configured = environment.bind("boot.storage.type", typeSetting);

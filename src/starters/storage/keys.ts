@@ -5,8 +5,8 @@ const MAX_KEY_BYTES = 1024;
 /** Below it a store keeps what is not yet an object. */
 export const RESERVED_PREFIX = ".edgeboot/";
 
-/** XML cannot carry these, or UTF-8 cannot. */
-export const NOT_TEXT = /[\p{Cc}\p{Cs}\ufffe\uffff]/u;
+/** XML or UTF-8 cannot carry these, or they end a line. */
+export const NOT_TEXT = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\ufffe\uffff]/u;
 
 /** Why not every store could hold this key, or `undefined` if they all can. */
 export function faultOfKey(key: string): string | undefined {
@@ -22,7 +22,7 @@ function faultOfText(text: string): string | undefined {
   if (typeof text !== "string") return "it is not text";
   const isTooLong = text.length > 3 * MAX_KEY_BYTES || byteLength(text.normalize()) > MAX_KEY_BYTES;
   if (isTooLong) return `it has more than ${MAX_KEY_BYTES} bytes`;
-  return NOT_TEXT.test(text) ? "it has a control character or half a surrogate pair" : undefined;
+  return NOT_TEXT.test(text) ? "it has a control character, a line break or half a surrogate pair" : undefined;
 }
 
 /** The key as it is stored. R2 takes an "é" of one code point and one of two for the same, so all stores must. */

@@ -8,9 +8,10 @@ export interface Span {
 
 export function checkRange(range: ByteRange): void {
   const isValid =
-    "suffix" in range
+    typeof range === "object" &&
+    ("suffix" in range
       ? isCount(range.suffix, 1) && !("offset" in range)
-      : isCount(range.offset, 0) && isCount(range.length ?? 1, 1);
+      : isCount(range.offset, 0) && isCount(range.length ?? 1, 1));
   if (isValid) return;
   throw invalid(
     `${JSON.stringify(range)} is not a range.`,

@@ -1,5 +1,7 @@
 import { type BeanType, properties, setting } from "../../index.ts";
 
+export const DEFAULT_FOLDER = ".data/storage";
+
 const text = setting.optional(setting.string());
 
 export const typeSetting = setting.optional(setting.enum(["r2", "s3", "folder", "memory"]));
@@ -9,7 +11,7 @@ export const bucketSetting = setting.object({ name: text, binding: text, region:
 export const storageSettings = properties("boot.storage", {
   type: typeSetting,
   buckets: setting.map(bucketSetting, {}),
-  folder: setting.string(".data/storage"),
+  folder: setting.string(DEFAULT_FOLDER),
   s3: setting.object({
     endpoint: setting.optional(setting.url()),
     region: text,

@@ -13,6 +13,10 @@ export interface Upload {
   readonly ifMatch?: string;
 }
 
+export function isConditional({ ifAbsent, ifMatch }: Upload): boolean {
+  return !!ifAbsent || ifMatch !== undefined;
+}
+
 /** Whether an upload's condition holds, given the key's present object. */
 export function allows({ ifAbsent, ifMatch }: Upload, present: ObjectInfo | undefined): boolean {
   return ifAbsent ? !present : ifMatch === undefined || ifMatch === present?.etag;

@@ -100,7 +100,7 @@ export interface ServeOptions {
  */
 export interface Bucket {
   readonly name: string;
-  /** Replaces the key's object at once and as a whole. If it rejects, the old one is still there. */
+  /** Replaces the key's object at once and as a whole. If it fails on the way, the old one is still there. */
   put(key: string, body: ObjectBody, options?: PutOptions): Promise<Omit<ListedObject, "lastModified">>;
   get(key: string, options?: { readonly range?: ByteRange }): Promise<StoredObject | undefined>;
   head(key: string): Promise<ObjectInfo | undefined>;

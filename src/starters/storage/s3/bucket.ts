@@ -2,7 +2,7 @@ import { attachment } from "../disposition.ts";
 import { StoreFault } from "../errors.ts";
 import { type Multipart, putInParts } from "../parts.ts";
 import { spanOf } from "../ranges.ts";
-import type { StoreBucket, Upload } from "../store.ts";
+import { allows, isConditional, type StoreBucket, type Upload } from "../store.ts";
 import {
   BINARY,
   type ByteRange,
@@ -31,7 +31,13 @@ export class S3Bucket implements StoreBucket {
     return putInParts(upload, {
       putWhole: (body) =>
         conditionally(upload, async (condition) =>
-          etagIn(await this.#calls.headersOf("PUT", key, { headers: { ...headers, ...condition }, body })),
+          etagIn(
+            await this.#calls.headersOf("PUT", key, {
+              ...condition,
+              headers: { ...headers, ...condition.headers },
+              body,
+            }),
+          ),
         ),
       begin: () => this.#begin(key, upload, headers),
     });
@@ -108,11 +114,18 @@ export class S3Bucket implements StoreBucket {
       },
       complete: (parts) =>
         conditionally(upload, async (condition) => {
+          // Some servers ignore the condition on this call. Asking first leaves those only a moment to get it wrong.
+          if (isConditional(upload) && !allows(upload, await this.head(key))) return undefined;
           const listed = parts.map(
             ({ partNumber, etag }) => `<Part>${element("PartNumber", partNumber)}${element("ETag", etag)}</Part>`,
           );
           const body = `<CompleteMultipartUpload>${listed.join("")}</CompleteMultipartUpload>`;
-          const call = { query, headers: { "Content-Type": "application/xml", ...condition }, body };
+          const call = {
+            ...condition,
+            query,
+            headers: { "Content-Type": "application/xml", ...condition.headers },
+            body,
+          };
           return unquoted(
             required(textOf(await calls.read("CompleteMultipartUploadResult", "POST", key, call), "ETag")),
           );
@@ -124,12 +137,14 @@ export class S3Bucket implements StoreBucket {
 
 /** `ConditionalRequestConflict` says that another write or a delete came between. */
 async function conditionally(
-  { ifAbsent, ifMatch }: Upload,
-  write: (condition: Call["headers"]) => Promise<string>,
+  upload: Upload,
+  write: (condition: Call) => Promise<string | undefined>,
 ): Promise<string | undefined> {
-  if (!ifAbsent && ifMatch === undefined) return write({});
+  if (!isConditional(upload)) return write({});
+  const headers: Call["headers"] = upload.ifAbsent ? { "If-None-Match": "*" } : { "If-Match": `"${upload.ifMatch}"` };
   try {
-    return await write(ifAbsent ? { "If-None-Match": "*" } : { "If-Match": `"${ifMatch}"` });
+    // After a write whose answer was lost, a second attempt would report a conflict with the first.
+    return await write({ headers, attempts: 1 });
   } catch (error) {
     const codes = ["PreconditionFailed", "ConditionalRequestConflict", "NoSuchKey"];
     if (error instanceof Refusal && (error.status === 412 || codes.includes(error.code ?? ""))) return undefined;

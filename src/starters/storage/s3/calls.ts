@@ -6,6 +6,7 @@ import { textOf } from "./xml.ts";
 
 /** A call gets a millisecond more for each so many bytes that it sends. */
 const SLOWEST_BYTES_PER_MS = 100;
+const LARGE = 1024 * 1024;
 
 interface Address {
   /** The bucket's, with no slash at its end. */
@@ -19,6 +20,7 @@ export interface Call {
   readonly query?: Readonly<Record<string, string | undefined>>;
   readonly headers?: Readonly<Record<string, string>>;
   readonly body?: string | Uint8Array<ArrayBuffer>;
+  readonly attempts?: 1;
 }
 
 /** S3 said no. */
@@ -43,6 +45,11 @@ export class Refusal extends StoreFault {
   }
 }
 
+/** Bun, Deno and workerd all have a `process` too. Node 20 has no `navigator`. */
+function isNode(): boolean {
+  return globalThis.navigator?.userAgent.startsWith("Node.js") ?? true;
+}
+
 export function notS3(): StoreFault {
   return new StoreFault(
     "the answer is not one of S3's",
@@ -61,16 +68,12 @@ export class S3Calls {
   }
 
   /** Any answer but a success is a `Refusal`. */
-  async send(method: string, key: string, { query, headers, body }: Call = {}): Promise<Response> {
-    const { region, timeout: usual } = this.#address;
-    const timeout = usual + Math.ceil((body?.length ?? 0) / SLOWEST_BYTES_PER_MS);
-    const response = await this.#aws
-      .fetch(this.#urlOf(key, query), { method, headers, body, region, timeout })
-      .catch((cause: CallFailure) => {
-        if (cause instanceof BootError) throw cause;
-        const action = `Check that ${new URL(this.#address.url).origin} can be reached, or raise boot.storage.s3.timeout.`;
-        throw new StoreFault(cause.message, action, { cause });
-      });
+  async send(method: string, key: string, call: Call = {}): Promise<Response> {
+    const response = await this.#fetch(method, key, call).catch((cause: CallFailure) => {
+      if (cause instanceof BootError) throw cause;
+      const action = `Check that ${new URL(this.#address.url).origin} can be reached, or raise boot.storage.s3.timeout.`;
+      throw new StoreFault(cause.message, action, { cause });
+    });
     if (response.ok) return response;
     throw new Refusal(response, await response.text(), this.#address);
   }
@@ -96,10 +99,33 @@ export class S3Calls {
     return (await this.#aws.presign(this.#urlOf(key, query), request)).href;
   }
 
+  async #fetch(method: string, key: string, { query, headers, body, attempts }: Call): Promise<Response> {
+    const url = this.#urlOf(key, query);
+    const timeout = this.#address.timeout + Math.ceil((body?.length ?? 0) / SLOWEST_BYTES_PER_MS);
+    const request = { method, headers, body, region: this.#address.region, timeout, attempts };
+    if (!isNode() || typeof body !== "object" || body.length < LARGE) return this.#aws.fetch(url, request);
+
+    // Node's fetch copies bytes twice, which doubles the memory of a long upload. It copies no stream, and unlike
+    // the others it lets one have a length. A stream cannot be sent again, so the retries take the usual way.
+    const stream = new ReadableStream({
+      start(controller) {
+        controller.enqueue(body);
+        controller.close();
+      },
+    });
+    const streamed = { ...request, headers: { ...headers, "Content-Length": String(body.length) }, body: stream };
+    if (attempts === 1) return this.#aws.fetch(url, streamed);
+    const response = await this.#aws.fetch(url, streamed).catch(() => undefined);
+    if (response && response.status < 500 && response.status !== 429) return response;
+    await response?.body?.cancel();
+    return this.#aws.fetch(url, { ...request, attempts: 2 });
+  }
+
   #urlOf(key: string, query: Call["query"] = {}): string {
     const pairs = Object.entries(query).flatMap(([name, value]) =>
       value === undefined ? [] : `${name}=${percentEncode(value)}`,
     );
-    return `${this.#address.url}/${percentEncode(key).replaceAll("%2F", "/")}${pairs.length ? "?" : ""}${pairs.join("&")}`;
+    const path = key && `/${percentEncode(key).replaceAll("%2F", "/")}`;
+    return `${this.#address.url}${path}${pairs.length ? "?" : ""}${pairs.join("&")}`;
   }
 }

@@ -29,7 +29,7 @@ export async function s3Store(
   };
 }
 
-export function ownKeys({ accessKeyId, secretAccessKey }: S3Settings): AwsCredentials | undefined {
+function ownKeys({ accessKeyId, secretAccessKey }: S3Settings): AwsCredentials | undefined {
   if (accessKeyId && secretAccessKey) return async () => ({ accessKeyId, secretAccessKey });
   if (!accessKeyId && !secretAccessKey) return undefined;
   throw unconfigured(
@@ -39,15 +39,22 @@ export function ownKeys({ accessKeyId, secretAccessKey }: S3Settings): AwsCreden
 }
 
 /** All of AWS's customers share one set of names, so there the id would be somebody else's bucket. */
-export function nameOf({ id, name }: BucketLocation, customEndpoint: URL | undefined): string {
+function nameOf({ id, name }: BucketLocation, customEndpoint: URL | undefined): string {
   const key = `${settingsKeyOf(id)}.name`;
   if (!name && customEndpoint) return id;
   if (!name) throw unconfigured(`The bucket "${id}" is on S3, and has no name there.`, `Set ${key}.`);
-  if (/^[a-z\d][\w.-]{2,254}$/i.test(name)) return name;
-  throw unconfigured(
-    `${shown(name)} cannot be the name of a bucket on S3.`,
-    `Set ${key} to a name, not a URL or an ARN.`,
-  );
+  if (!isS3Name(name)) throw invalidS3Name(id, name);
+  return name;
+}
+
+/** It takes the widest names, which are those of AWS's oldest buckets. */
+export function isS3Name(name: string): boolean {
+  return /^[a-z\d][\w.-]{2,254}$/i.test(name);
+}
+
+export function invalidS3Name(id: string, name: string): BootError {
+  const action = `Set ${settingsKeyOf(id)}.name to a name, not a URL or an ARN.`;
+  return unconfigured(`${shown(name)} cannot be the name of a bucket on S3.`, action);
 }
 
 function regionOf(aws: AwsClient, env: Platform["env"]): string {

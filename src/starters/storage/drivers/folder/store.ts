@@ -2,7 +2,7 @@ import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import type { Logger } from "../../../../index.ts";
 import { selectKeys } from "../../keys.ts";
-import { allows, type ObjectStore, type StoreBucket, type Upload } from "../../store.ts";
+import { allows, isConditional, type ObjectStore, type StoreBucket, type Upload } from "../../store.ts";
 import type { ByteRange, ListedObject, ListOptions, ObjectContent, ObjectInfo } from "../../types.ts";
 import { holding, removeAbandoned, syncFolder, UPLOAD_ABANDONED_AFTER, unlessAbsent, withLock } from "./files.ts";
 import { fileNameOf, hashOf, hintIn, hintOf, keyIn } from "./names.ts";
@@ -40,7 +40,7 @@ class FolderBucket implements StoreBucket {
       const etag = await writeObject(written, key, upload);
       const isReplaced = await this.#withLock(key, async () => {
         // Without a condition the old file is not read, so a put repairs one that is damaged.
-        if ((upload.ifAbsent || upload.ifMatch) && !allows(upload, await readInfo(path))) return false;
+        if (isConditional(upload) && !allows(upload, await readInfo(path))) return false;
         await rename(written, path);
         return true;
       });
