@@ -46,6 +46,12 @@ const overHttp = (target, store, folder) => (started) => {
     expect((await app.fetch("/files/..%2Fform")).status).toBe(404);
   });
 
+  test("bytes that are no text survive both ways", async () => {
+    const bytes = patterned(2000);
+    await put(started(), "bytes", bytes, { "Content-Type": "application/octet-stream" });
+    expect(await (await started().fetch("/files/bytes")).bytes()).toEqual(bytes);
+  });
+
   test("it is healthy, and has presigned URLs if it is S3", async () => {
     const app = started();
     expect((await app.json("/actuator/health")).components.storage).toEqual({

@@ -1,5 +1,4 @@
 import { type ApplicationContext, BootError, type Provider } from "../../index.ts";
-import { readAll } from "./bytes.ts";
 import { StoreFault, shown } from "./errors.ts";
 import { RESERVED_PREFIX, storedKey, storedPrefix } from "./keys.ts";
 import { checkPresigning } from "./options.ts";
@@ -57,8 +56,8 @@ export class CheckedBucket implements Bucket {
     if (range) checkRange(range);
     const object = await this.#find("Getting", key, (spelling) => this.#read(spelling, range));
     if (!object) return undefined;
-    const bytes = () => readAll(object.body);
-    const text = async () => new TextDecoder().decode(await bytes());
+    const bytes = async () => new Uint8Array(await new Response(object.body).arrayBuffer());
+    const text = async () => new Response(object.body).text();
     return { ...object, ...(range && { range: spanOf(range, object.size) }), bytes, text };
   }
 

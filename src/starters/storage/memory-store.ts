@@ -1,4 +1,4 @@
-import { readAll } from "./bytes.ts";
+import { ByteBuffer } from "./byte-buffer.ts";
 import { selectKeys } from "./keys.ts";
 import { spanOf } from "./ranges.ts";
 import { allows, type ObjectStore, type StoreBucket } from "./store.ts";
@@ -13,7 +13,9 @@ function memoryBucket(): StoreBucket {
   return {
     async put(key, upload) {
       const { body, contentType, metadata } = upload;
-      const bytes = body instanceof Uint8Array ? body.slice() : await readAll(body);
+      const buffer = new ByteBuffer();
+      for await (const chunk of body instanceof Uint8Array ? [body] : body) buffer.append(chunk);
+      const { bytes } = buffer;
       const digest = new Uint8Array(await crypto.subtle.digest("SHA-256", bytes), 0, 16);
       const etag = Array.from(digest, (byte) => byte.toString(16).padStart(2, "0")).join("");
       if (!allows(upload, objects.get(key)?.info)) return undefined;

@@ -1,7 +1,7 @@
 // R2 and S3 have to know a body's length before its first byte. So a long one goes in parts, which become an object
 // only once they are all there.
 
-import { ByteBuffer } from "./bytes.ts";
+import { ByteBuffer } from "./byte-buffer.ts";
 import { invalid } from "./errors.ts";
 import type { Upload } from "./store.ts";
 

@@ -1,9 +1,3 @@
-export async function readAll(chunks: AsyncIterable<Uint8Array>): Promise<Uint8Array<ArrayBuffer>> {
-  const buffer = new ByteBuffer();
-  for await (const chunk of chunks) buffer.append(chunk);
-  return buffer.bytes.slice();
-}
-
 /** Copies what it is given, and grows no sooner and no further than it must. */
 export class ByteBuffer {
   length = 0;
