@@ -75,6 +75,8 @@ const overHttp = (target, store, folder) => (started) => {
     const bytes = patterned(11 * MB);
     expect(await (await put(started(), "long", streamOf(bytes))).json()).toMatchObject({ size: bytes.length });
     const reply = await started().fetch("/files/long");
+    // Bun sends every stream in chunks.
+    if (target !== "bun") expect(reply.headers.get("Content-Length")).toBe(String(bytes.length));
     expect(Buffer.from(await reply.arrayBuffer()).equals(bytes)).toBe(true);
   });
 

@@ -1,7 +1,6 @@
 import { type ApplicationContext, BootError, type Provider } from "../../index.ts";
 import { StoreFault, shown } from "./errors.ts";
 import { RESERVED_PREFIX, storedKey, storedPrefix } from "./keys.ts";
-import { checkPresigning } from "./options.ts";
 import { checkRange, spanOf } from "./ranges.ts";
 import type { StoreBucket } from "./store.ts";
 import type {
@@ -17,7 +16,6 @@ import type {
   ServeOptions,
   StoredObject,
 } from "./types.ts";
-import { CheckedUpload } from "./upload.ts";
 
 /** Holds all that has to be alike in every store: what is refused, and how a failure is told. */
 export class CheckedBucket implements Bucket {
@@ -35,6 +33,7 @@ export class CheckedBucket implements Bucket {
 
   async put(written: string, body: ObjectBody, options: PutOptions = {}): ReturnType<Bucket["put"]> {
     const key = storedKey(written);
+    const { CheckedUpload } = await import("./upload.ts");
     const upload = new CheckedUpload(body, options);
     const context = upload.body instanceof Uint8Array ? undefined : await this.#context.get();
     const writing = this.#objects.put(key, upload);
@@ -79,6 +78,7 @@ export class CheckedBucket implements Bucket {
   }
 
   async presign(key: string, options: PresignOptions = {}): Promise<string | undefined> {
+    const { checkPresigning } = await import("./options.ts");
     // Checked even where there are no URLs, so that a test finds what production would refuse.
     const checked = [storedKey(key), checkPresigning(options)] as const;
     return this.#objects.presign?.(...checked);
