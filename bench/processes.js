@@ -20,10 +20,10 @@ export async function freePort() {
 }
 
 /** Runs a server bundle on loopback, and waits until it answers. */
-export async function startServer(bundle, nodeFlags = []) {
+export async function startServer(bundle, nodeFlags = [], env = {}) {
   const port = await freePort();
   const child = spawn(process.execPath, [...nodeFlags, bundle], {
-    env: { PORT: port, SERVER_ADDRESS: "127.0.0.1" },
+    env: { ...env, PORT: port, SERVER_ADDRESS: "127.0.0.1" },
     stdio: "ignore",
     cwd: join(bundle, ".."),
   });

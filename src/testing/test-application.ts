@@ -13,6 +13,7 @@ import type { Variables } from "../environment/variables.ts";
 import { Consumers } from "../starters/messaging/consumers.ts";
 import { ScheduledTasks } from "../starters/scheduling/scheduled-tasks.ts";
 import type { Identity } from "../starters/security/index.ts";
+import { inMemoryByDefault } from "../starters/storage/in-memory.ts";
 import { endsWithin } from "../support/promises.ts";
 import { web } from "../web/dispatcher.ts";
 import { WEB_FEATURES } from "../web/features/index.ts";
@@ -97,6 +98,7 @@ async function startForTest(app: Application, base: Host, options: TestOptions):
     logFormat: "text",
     deduceType: () => "reactive",
     onRefresh: { reactive: createFetchHandler },
+    beans: [...(base.beans ?? []), inMemoryByDefault],
     starters: [web, reactiveWeb, ...WEB_FEATURES, ...(await staticFilesOn(base))],
   };
   const context = await new Launch(app.with(additionsFor(app.options, options)).options, host, { env, args }).start();

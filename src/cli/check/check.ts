@@ -17,6 +17,7 @@ import { checkSpelling } from "./spelling.ts";
 import { checkSpringKeys } from "./spring-keys.ts";
 import { asMissingD1, checkMigrations } from "./sql.ts";
 import { checkStartFaults } from "./start-faults.ts";
+import { checkStorage } from "./storage.ts";
 import { checkUnregistered } from "./unregistered.ts";
 import { checkWeb } from "./web.ts";
 import { checkWorker, isBindingFault, offWorkers } from "./workers.ts";
@@ -133,6 +134,7 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   checkSpringKeys(context, findings);
   checkBrokers(context, findings);
   await checkSecurity(context, findings);
+  checkStorage(context, inspection, findings);
 }
 
 function reportEarlyFailure(error: BootError, findings: Findings): void {

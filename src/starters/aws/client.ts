@@ -125,7 +125,11 @@ export class AwsClient {
   }
 
   async #sign(url: URL | string, request: AwsRequest, signQuery: boolean): ReturnType<AwsV4Signer["sign"]> {
-    const { method = "GET", headers, body, region = this.region() } = request;
+    const { method = "GET", body, region = this.region() } = request;
+    // Node adds to this one, and Cloudflare rewrites it, so it is sent unsigned.
+    const headers = new Headers(request.headers);
+    const encodings = headers.get("Accept-Encoding");
+    headers.delete("Accept-Encoding");
     const { accessKeyId, secretAccessKey, sessionToken } = await this.#askForCredentials();
     const signed = await new AwsV4Signer({
       url: String(url),
@@ -141,6 +145,7 @@ export class AwsClient {
       allHeaders: signQuery,
       cache: this.#signingKeys,
     }).sign();
+    if (encodings) signed.headers.set("Accept-Encoding", encodings);
     // A space was signed as %20, and not every server reads a plus as one.
     signed.url.search = signed.url.search.replaceAll("+", "%20");
     return signed;
