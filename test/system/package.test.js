@@ -98,6 +98,9 @@ describe.for([
     ).toMatch(new RegExp(`^v${node}\\.\\S+ ${hono}\\.`));
     expect(await run("npm test", shop, env)).toMatch(/Tests +1 passed/);
     expect(await run("npm run check", shop, env)).toContain("No problems");
+    // Another decorator could load Kysely, which this project does not have.
+    const clock = 'import { Component } from "edgeboot/decorators"; @Component() export class Clock {}';
+    writeFileSync(join(shop, "src/clock.ts"), clock);
     await run("npx edgeboot build --target node", shop, env);
 
     const bundle = folderWith({ "index.mjs": readFileSync(join(shop, "dist/node/index.mjs")) });

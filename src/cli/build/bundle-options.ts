@@ -1,6 +1,7 @@
 import type { BuildOptions } from "esbuild";
 import { bcryptWithoutNodeCrypto } from "../targets/bcrypt-bundling.ts";
 import { kafkaWasmInlined } from "../targets/kafka-bundling.ts";
+import { absentPeers } from "./absent-peers.ts";
 import { aliases, oneCopy, standIns, workerdBuiltIns } from "./bundler.ts";
 import type { Inspection } from "./inspect.ts";
 import { importByRules, uploadsAs } from "./rules.ts";
@@ -38,6 +39,7 @@ export function bundleOptions(inspection: Inspection): BuildOptions {
       oneCopy(project),
       // The code that imports one of these stands behind a condition that will not match.
       standIns("not-installed", absent, () => "module.exports = {};"),
+      absentPeers(project),
       ...(own.plugins ?? []),
     ],
   };
