@@ -74,21 +74,42 @@ export function membersOf(context: Pick<DecoratorContext, "metadata">): Member[]
   for (let metadata = context.metadata; metadata; metadata = Object.getPrototypeOf(metadata)) {
     if (Object.hasOwn(metadata, NOTES)) lineage.unshift(metadata[NOTES] as Notes);
   }
-  // A method that is decorated again replaces the one that it overrides. A private one overrides nothing.
-  const entries = lineage.flatMap(({ members }) => [...members]);
-  const members = new Map(entries.map(([name, member]) => [member.name[0] === "#" ? member : name, member]));
-  return withAccess([...members.values()], lineage.findLast(({ access }) => access.length > 0)?.access ?? []);
+  const members = new Map<unknown, Member>();
+  for (const [depth, notes] of lineage.entries()) {
+    for (const [name, member] of notes.members) {
+      // A method that is decorated again replaces the one that it overrides. A private one overrides nothing.
+      members.set(member.name[0] === "#" ? member : name, {
+        ...member,
+        access: accessOf(name, member, lineage, depth),
+      });
+    }
+  }
+  refuseStrayAccess([...members.values()], lineage);
+  return [...members.values()];
+}
+
+/**
+ * A method's `@Allow` also holds for one that overrides it. Failing that, the one of its class holds. A subclass can add
+ * to that, and can only replace it for the methods that it maps itself.
+ */
+function accessOf(name: string | symbol, own: Member, lineage: readonly Notes[], depth: number): MiddlewareHandler[] {
+  const ancestry = lineage.slice(0, depth + 1);
+  const versions = own.name[0] === "#" ? [own] : ancestry.map(({ members }) => members.get(name));
+  const ofMethod = versions.findLast((version) => version?.access.length)?.access;
+  const ofClass = ancestry.findLast(({ access }) => access.length > 0)?.access ?? [];
+  return ofMethod ?? [...ofClass, ...lineage.slice(depth + 1).flatMap(({ access }) => access)];
 }
 
 /** Only a request is held against `@Allow`, so anywhere else it would seem to guard and would not. */
-function withAccess(members: readonly Member[], ofClass: MiddlewareHandler[]): Member[] {
-  const stray = members.find(({ access, isMapped }) => access.length > 0 && !isMapped);
-  if (stray || (ofClass.length > 0 && !members.some(({ isMapped }) => isMapped))) {
-    throw bootError(
-      "EB_DEFINITION_INVALID",
-      `@Allow is on ${stray ? `the method ${stray.name}` : "a class"}, which answers no request.`,
-      "Put it on a controller, or beside @Get or another mapping. In a service, inject CurrentPrincipal.",
-    );
-  }
-  return members.map((member) => (member.access.length > 0 ? member : { ...member, access: ofClass }));
+function refuseStrayAccess(members: readonly Member[], lineage: readonly Notes[]): void {
+  const stray = lineage
+    .flatMap((notes) => [...notes.members.values()])
+    .find(({ access, isMapped }) => access.length > 0 && !isMapped);
+  const isOnService = lineage.some(({ access }) => access.length > 0) && !members.some(({ isMapped }) => isMapped);
+  if (!stray && !isOnService) return;
+  throw bootError(
+    "EB_DEFINITION_INVALID",
+    `@Allow is on ${stray ? `the method ${stray.name}` : "a class"}, which answers no request.`,
+    "Put it on a controller, or beside @Get or another mapping. In a service, inject CurrentPrincipal.",
+  );
 }

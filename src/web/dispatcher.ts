@@ -7,7 +7,7 @@ import { all, token } from "../beans/keys.ts";
 import { CONTEXT, type Context } from "../context/context.ts";
 import { lazily } from "../support/lazily.ts";
 import { isPromise } from "../support/promises.ts";
-import { ExceptionHandler, Filter } from "./roles.ts";
+import { ExceptionHandler, Filter, tables } from "./roles.ts";
 import { type HonoApp, Routes, type RoutesDefinition } from "./routes.ts";
 import { SegmentRouter } from "./routing/segment-router.ts";
 import { isOrdinary, type Mount, prefixOf, type Table } from "./routing/table.ts";
@@ -67,6 +67,7 @@ async function createDispatcher(
     isOrdinary(table) ? { router: table.router } : (await import("./routing/unusual-table.ts")).rootOptionsFor(table),
   );
   fill(root, table);
+  tables.set(context, table);
   if (settings.routeChecks) (await import("./routing/route-checks.ts")).checkRoutes(table, context.log);
   if (context.requests.storage) (await import("./request/request-id.ts")).logRequestIds(context);
 

@@ -1,6 +1,7 @@
 import type { Context, MiddlewareHandler } from "hono";
 import { token } from "../beans/keys.ts";
 import type { MaybePromise } from "../support/promises.ts";
+import type { Table } from "./routing/table.ts";
 
 // The dispatcher needs these keys in every bundle. What makes their beans stays out unless it is used.
 
@@ -18,6 +19,9 @@ export interface Filter {
 }
 
 export const Filter = token<Filter>("filter");
+
+/** What the dispatcher of each context serves. */
+export const tables = new WeakMap<object, Table>();
 
 /** Gives nothing for an error that it leaves to the next. */
 export type ExceptionHandler = (error: Error, c: Context) => MaybePromise<Response | undefined>;

@@ -106,6 +106,9 @@ forEachRuntime("security", { env, frontDoor: "http-api" }, (app) => {
       ["GET", "/users/ann/notes", [401, 200, 403]],
       ["GET", "/orders", [200, 200, 200]],
       ["DELETE", "/orders/1", [401, 403, 204]],
+      ["GET", "/samples/free", [200, 200, 200]],
+      ["DELETE", "/samples/1", [401, 403, 204]],
+      ["DELETE", "/drafts", [401, 403, 204]],
       ["OPTIONS", "/me", [401, 200, 200]],
     ])("%s %s", async (method, path, expected) => {
       expect(await statuses(path, { method })).toEqual(expected);

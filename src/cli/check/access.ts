@@ -5,16 +5,16 @@ import { globSync } from "tinyglobby";
 import type { Context } from "../../context/context.ts";
 import { printable, quote } from "../../diagnostics/text.ts";
 import type { AccessRulesDefinition, Rule } from "../../starters/security/access/access-rules.ts";
-import { covers, describeRoutes, overlaps, reachesOf, reachOf } from "../../starters/security/access/describe.ts";
+import { describeRoutes } from "../../starters/security/access/describe.ts";
+import { answers, covers, overlaps, reachesOf, reachOf, wrapsAnother } from "../../starters/security/access/reach.ts";
 import { requirementOf } from "../../starters/security/access/requirement.ts";
-import { authentication } from "../../starters/security/authentication.ts";
 import { AccessRules } from "../../starters/security/roles.ts";
 import { isPublic, spellingsOf } from "../../web/files/names.ts";
 import { coverageOf } from "../../web/filters/path-patterns.ts";
 import { contextPathOf, WEB_SETTINGS } from "../../web/settings.ts";
 import type { Findings } from "./findings.ts";
 import { outlineRoutes, type RouteOutline } from "./route-outline.ts";
-import { loginOf } from "./security.ts";
+import { isSecured, loginOf } from "./security.ts";
 
 /** The routes, as far as a check can know them, and the rules for them. */
 export interface AccessOutline extends RouteOutline {
@@ -23,10 +23,6 @@ export interface AccessOutline extends RouteOutline {
   /** The method and the path of each step of a browser login. */
   readonly loginSteps: readonly string[];
   readonly isSecured: boolean;
-}
-
-export function isSecured(context: Context): boolean {
-  return context.definitions(authentication).length > 0;
 }
 
 export async function outlineAccess(context: Context): Promise<AccessOutline> {
@@ -39,10 +35,8 @@ export async function outlineAccess(context: Context): Promise<AccessOutline> {
 /** Warns of rules that do not do what they seem to. */
 export async function checkAccess(outline: AccessOutline, root: string, findings: Findings): Promise<void> {
   const { entries, unknown, base, rules } = outline;
-  // A middleware for some paths may answer them, as a mounted app does. One for all paths says nothing.
-  const answering = entries.filter(({ role, path }) => role === "endpoint" || path !== mergePath(base || "/", "/*"));
   const routes = [
-    ...answering.map(reachOf),
+    ...entries.filter((_, place) => answers(entries, place)).map(reachOf),
     ...unknown.map(({ path }) => ({ methods: [], path: mergePath(base || "/", path, "/*") })),
   ];
   const folder = join(root, "public");
@@ -69,6 +63,16 @@ export async function checkAccess(outline: AccessOutline, root: string, findings
     }
   }
   warnOfOverruledRoutes(outline, findings);
+  warnOfLateAllows(outline, findings);
+}
+
+/** Hono runs handlers in the order in which they were added, so one that comes after its route is never reached. */
+function warnOfLateAllows({ entries }: AccessOutline, findings: Findings): void {
+  for (const [place, entry] of entries.entries()) {
+    if (!requirementOf(entry.handler) || wrapsAnother(entries, place)) continue;
+    const name = `allow() on ${entry.path} in ${quote(entry.bean ?? "")}`;
+    findings.warn(printable(`${name} has no route after it, and so does nothing. Put it before the handler.`));
+  }
 }
 
 /** A rule and a route must both admit a caller, which surprises whoever expects the route to win. */

@@ -1,12 +1,14 @@
 // A check creates no bean, and yet only `create` knows the routes of a routes bean. So that one function is called, with
 // its real settings and a stand-in for every other bean.
 
+import type { Hono } from "hono";
+import { mergePath } from "hono/utils/url";
 import type { BeanNode, Link } from "../../beans/graph.ts";
 import type { Context } from "../../context/context.ts";
 import type { MappingDefinition } from "../../decorators/controller.ts";
 import { managementApp } from "../../starters/actuator/management-app.ts";
 import { endsWithin } from "../../support/promises.ts";
-import { type HonoApp, Routes, type RoutesDefinition } from "../../web/routes.ts";
+import { Routes, type RoutesDefinition } from "../../web/routes.ts";
 import { entriesOf, type RouteEntry } from "../../web/routing/routing.ts";
 import { contextPath } from "../../web/settings.ts";
 
@@ -19,11 +21,9 @@ export interface RouteOutline {
   readonly unknown: readonly RoutesDefinition[];
 }
 
-const standIns = new WeakSet<object>();
-
 /** It can be called and read from. Whatever could shape the routes, such as using it as text, a list or an app, throws. */
 function standIn(): unknown {
-  const proxy: object = new Proxy(function middleware(_c: unknown, _next: unknown) {}, {
+  return new Proxy(function middleware(_c: unknown, _next: unknown) {}, {
     get(target, key) {
       if (key === Symbol.toPrimitive || key === "routes" || key === "forEach") throw new Error("It is a stand-in");
       if (key === "length" || key === "prototype") return target[key];
@@ -32,8 +32,6 @@ function standIn(): unknown {
     apply: standIn,
     construct: () => standIn() as object,
   });
-  standIns.add(proxy);
-  return proxy;
 }
 
 export async function outlineRoutes(context: Context, base: string): Promise<RouteOutline> {
@@ -41,18 +39,18 @@ export async function outlineRoutes(context: Context, base: string): Promise<Rou
   const unknown: RoutesDefinition[] = [];
   for (const definition of context.registry.visible(Routes) as RoutesDefinition[]) {
     const app = await appOf(context.container.nodeOf(definition), context);
-    if (app) entries.push(...entriesOf(app, base, definition.path).map(withStandInEndpoints));
+    if (app) entries.push(...entriesOf({ name: definition.name, path: mergePath(base || "/", definition.path), app }));
     else unknown.push(definition);
   }
   return { entries, unknown };
 }
 
-async function appOf({ definition, links }: BeanNode, context: Context): Promise<HonoApp | undefined> {
-  let app: HonoApp | undefined;
+async function appOf({ definition, links }: BeanNode, context: Context): Promise<Hono | undefined> {
+  let app: Hono | undefined;
   const create = async (): Promise<void> => {
     const injected = links.slice(definition.dependsOn?.length ?? 0);
     const beans = await Promise.all(injected.map((link) => argumentFor(link, context)));
-    const made = (await (definition.create as (...beans: unknown[]) => unknown)(...beans)) as HonoApp;
+    const made = (await (definition.create as (...beans: unknown[]) => unknown)(...beans)) as Hono;
     if (Array.isArray(made.routes)) app = made;
   };
   // Whatever it throws, a real start may not.
@@ -82,11 +80,4 @@ async function beanFor(node: BeanNode, context: Context): Promise<unknown> {
     // A secret that only the deployment has.
     return standIn();
   }
-}
-
-/** A bean's method does not show whether it takes `next`. As the last handler for a method and a path, it answers. */
-function withStandInEndpoints(entry: RouteEntry, index: number, all: readonly RouteEntry[]): RouteEntry {
-  const next = all[index + 1];
-  const isLast = entry.method !== "ALL" && (next?.method !== entry.method || next.path !== entry.path);
-  return isLast && standIns.has(entry.handler) ? { ...entry, role: "endpoint" } : entry;
 }

@@ -1,3 +1,4 @@
+import type { Metafile } from "esbuild";
 import type { Context } from "../../context/context.ts";
 import { Resources } from "../../context/resources.ts";
 import { BootError } from "../../diagnostics/boot-error.ts";
@@ -5,6 +6,7 @@ import { printable } from "../../diagnostics/text.ts";
 import { bind } from "../../environment/binding/binder.ts";
 import { Binding } from "../../environment/binding/binding.ts";
 import type { Setting } from "../../environment/binding/setting.ts";
+import { propertySource } from "../../environment/property-source.ts";
 import type { AccessRulesDefinition } from "../../starters/security/access/access-rules.ts";
 import { authentication, hasIssuer } from "../../starters/security/authentication.ts";
 import { createTokens, ownTokenAuthenticator } from "../../starters/security/jwt/own-tokens.ts";
@@ -15,24 +17,35 @@ import { AccessRules, Authenticator } from "../../starters/security/roles.ts";
 import { type SecuritySettings, securitySettings } from "../../starters/security/settings.ts";
 import { patternsOf } from "../../web/filters/path-patterns.ts";
 import type { Findings } from "./findings.ts";
+import { isOpen } from "./settings.ts";
+
+/** It passes for an address and for a secret. */
+const STAND_IN = "https://a-value-that-the-deployment-has.invalid";
+
+export function isSecured(context: Context): boolean {
+  return context.definitions(authentication).length > 0;
+}
 
 /** What a start would refuse in the security settings, and what would let in more callers than was meant. */
 export async function checkSecurity(context: Context, findings: Findings): Promise<void> {
-  if (context.definitions(securitySettings).length === 0) return;
-  const { settings, isComplete } = settingsOf(context);
+  const bound = context.definitions(securitySettings).length > 0 ? settingsOf(context) : undefined;
+  if (!bound) return;
+  const { settings, openKeys } = bound;
   const attempt = async (work: () => unknown): Promise<void> => {
     try {
       await work();
     } catch (error) {
-      // With a value missing, which is listed as needed, the others cannot be judged.
-      if (isComplete) report(error, findings);
+      if (!(error instanceof BootError)) throw error;
+      const { variable, key } = error.facts as { variable?: string; key?: string };
+      if (variable) findings.need(`${variable}, for ${key}`, variable);
+      else if (!openKeys.some((open) => error.description.includes(open))) findings.refusal(error);
     }
   };
 
   const { tokens, oauth2, user } = settings;
   const hasTokens = !!(tokens.secret || tokens.privateKey) || context.definitions(Tokens).length > 0;
   if (hasTokens) await attempt(() => Promise.all([createTokens(tokens), ownTokenAuthenticator(tokens, false)]));
-  if (context.definitions(authentication).length === 0) return;
+  if (!isSecured(context)) return;
 
   const { jwt } = oauth2.resourceserver;
   const resources = (Resources.create as (context: Context) => Resources)(context);
@@ -41,7 +54,6 @@ export async function checkSecurity(context: Context, findings: Findings): Promi
   for (const { rules } of context.definitions(AccessRules) as AccessRulesDefinition[]) {
     for (const { paths } of rules) await attempt(() => patternsOf(paths));
   }
-  if (!isComplete) return;
 
   for (const warning of warningsFor(settings)) findings.warn(printable(warning));
   const hasLogin = Object.keys(oauth2.client.registration).length > 0;
@@ -52,25 +64,38 @@ export async function checkSecurity(context: Context, findings: Findings): Promi
   }
 }
 
+/** `allow` is only middleware, so it cannot bring the starter along, and without that all other routes are open. */
+export function checkSecurityIsListed(context: Context, { inputs, outputs }: Metafile, findings: Findings): void {
+  const allow = Object.keys(inputs).find((path) => path.endsWith("starters/security/access/allow.js")) ?? "";
+  if (isSecured(context) || !Object.values(outputs).some((output) => output.inputs[allow]?.bytesInOutput)) return;
+  findings.warn(
+    "The application uses allow, but not the security starter. Routes with allow will fail, and all others are open. " +
+      'Import { security } from "edgeboot/security", and add it to the starters.',
+  );
+}
+
 /** The steps of the browser login, whether or not this machine has the secrets for it. */
 export async function loginOf(context: Context, base: string): Promise<readonly string[]> {
-  const { settings } = settingsOf(context);
-  const session = { ...settings.session, secret: "-".repeat(32), previousSecret: undefined };
+  const { settings } = settingsOf(context) ?? {};
+  if (!settings) return [];
+  const session = { ...settings.session, secret: STAND_IN, previousSecret: undefined };
   return (await createLogin({ ...settings, session }, base, context.log).catch(() => undefined))?.steps ?? [];
 }
 
-/** A value that does not bind is `undefined` here, and the check of all settings reports it. */
-function settingsOf({ environment }: Context): { settings: SecuritySettings; isComplete: boolean } {
-  const binding = new Binding(environment);
-  const settings = bind(securitySettings.binds?.setting as Setting, ["boot", "security"], environment.sources, binding);
-  return { settings: settings as SecuritySettings, isComplete: binding.faults.length === 0 };
-}
-
-function report(error: unknown, findings: Findings): void {
-  if (!(error instanceof BootError)) throw error;
-  const { variable, key } = error.facts as { variable?: string; key?: string };
-  if (variable) findings.need(`${variable}, for ${key}`, variable);
-  else findings.refusal(error);
+/** With a stand-in for each value that is left to the deployment. The check of all settings reports any other fault. */
+function settingsOf({ environment }: Context): { settings: SecuritySettings; openKeys: string[] } | undefined {
+  const bindWith = (standIns: readonly string[]) => {
+    const binding = new Binding(environment);
+    const source = propertySource("stand-ins", Object.fromEntries(standIns.map((key) => [key, STAND_IN])));
+    const setting = securitySettings.binds?.setting as Setting;
+    const settings = bind(setting, ["boot", "security"], [source, ...environment.sources], binding) as SecuritySettings;
+    return { settings, faults: binding.faults };
+  };
+  const openKeys = bindWith([])
+    .faults.filter(isOpen)
+    .map(({ key }) => key.replace(/^spring\./, "boot."));
+  const { settings, faults } = bindWith(openKeys);
+  return faults.length === 0 ? { settings, openKeys } : undefined;
 }
 
 function* warningsFor({ oauth2: { resourceserver, client } }: SecuritySettings): Generator<string> {

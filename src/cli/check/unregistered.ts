@@ -9,7 +9,7 @@ import type { Findings } from "./findings.ts";
 
 /** Definitions that nothing injects, so that leaving one out causes no error. A missing filter may be a missing lock. */
 const ROLES =
-  "routes|filter|interceptor|exceptionHandler|managementGuard|runner|listener|lifecycle|scheduled|consumer|workerHandler|lambdaHandler|healthIndicator|endpoint|configuration";
+  "routes|filter|interceptor|exceptionHandler|managementGuard|accessRules|authenticator|rateLimit|runner|listener|lifecycle|scheduled|consumer|workerHandler|lambdaHandler|healthIndicator|endpoint|configuration";
 
 const CALL = new RegExp(`(?<![\\w$.])(${ROLES})\\(\\s*"([^"]+)",\\s*\\{`, "g");
 

@@ -1,7 +1,8 @@
 import { join } from "node:path";
 import process from "node:process";
 import { compile } from "../build/compile.ts";
-import { checkAccess, isSecured, listRoutes, outlineAccess } from "../check/access.ts";
+import { checkAccess, listRoutes, outlineAccess } from "../check/access.ts";
+import { checkSecurityIsListed, isSecured } from "../check/security.ts";
 import { findWranglerFile } from "../check/wrangler-config.ts";
 import { fasterUpload } from "../check/wrangler-needs.ts";
 import { wranglersOwnReader } from "../check/wrangler-reader.ts";
@@ -34,8 +35,9 @@ export default command({
     const readWrangler = target.name === "workers" ? wranglersOwnReader(project) : undefined;
     const outDir = join(project.root, "dist");
     const options = { include, external, outDir, profile, config, env, appArguments, readWrangler, isStrict: true };
-    const { findings, rehearsed, deployment } = await compile(project, target, options);
+    const { findings, rehearsed, deployment, bundle } = await compile(project, target, options);
     const context = rehearsed?.context;
+    if (context) checkSecurityIsListed(context, bundle.metafile, findings);
     if (context && !findings.failed && (flags.routes || isSecured(context))) {
       const outline = await outlineAccess(context);
       if (outline.isSecured) await checkAccess(outline, project.root, findings);

@@ -1,3 +1,4 @@
+import type { Context } from "hono";
 import {
   type BeanDefinition,
   bean,
@@ -10,6 +11,8 @@ import {
 /** What a guard decides on. */
 export interface GuardedCall {
   readonly request: Request;
+  /** Hono's context of that request. */
+  readonly c: Context;
   /** The endpoint's id. It is empty where the security starter asks about the index. */
   readonly endpoint: string;
 }

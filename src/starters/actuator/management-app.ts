@@ -1,4 +1,4 @@
-import { type Handler, Hono } from "hono";
+import { type Context, type Handler, Hono } from "hono";
 import { ApplicationContext, bean, logger, provider } from "../../index.ts";
 import { Endpoint, type EndpointDefinition } from "./endpoint.ts";
 import { basePathOf, type ExposedEndpoint, exposedEndpoints, unknownExposures } from "./exposure.ts";
@@ -41,11 +41,11 @@ export const managementApp = bean("managementApp", {
 function routesFor(basePath: string, served: readonly ExposedEndpoint[], calls: () => Promise<ManagementCalls>): Hono {
   const app = new Hono();
   const add = (method: string, path: string, target: ExposedEndpoint | undefined, handler: Handler): void => {
-    const admits = async (request: Request): Promise<boolean> => (await calls()).admits(target, request);
+    const admits = async (c: Context): Promise<boolean> => (await calls()).admits(target, c);
     app.on(method, path, asManagementRoute(handler, { audience: audienceOf(target), admits }));
   };
   // At the root, the index would take the application's home page.
-  if (basePath) add("GET", basePath, undefined, async (c) => (await calls()).index(c.req.raw));
+  if (basePath) add("GET", basePath, undefined, async (c) => (await calls()).index(c));
   for (const target of served) {
     const paths = target.definition.selector ? [target.path, `${target.path}/:selector/*`] : [target.path];
     for (const path of paths) add("ALL", path, target, async (c) => (await calls()).answer(target, c));

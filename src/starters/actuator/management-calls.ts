@@ -14,8 +14,8 @@ const METHODS: Readonly<Record<Operation, string>> = { read: "GET", write: "POST
 /** What answers the management routes. */
 export interface ManagementCalls {
   /** Without a target, it is about the index. */
-  admits(target: ExposedEndpoint | undefined, request: Request): Promise<boolean>;
-  index(request: Request): Promise<Response>;
+  admits(target: ExposedEndpoint | undefined, c: Context): Promise<boolean>;
+  index(c: Context): Promise<Response>;
   answer(target: ExposedEndpoint, c: Context): Promise<Response>;
 }
 
@@ -27,12 +27,13 @@ export async function managementCalls(
   const log = await context.get(actuatorLog);
   const authorize = authorization(context, settings.security.token, log);
 
-  const admits = async (target: ExposedEndpoint | undefined, request: Request): Promise<boolean> =>
-    !!(await authorize?.({ request, endpoint: target?.definition.id ?? "" }));
+  const admits = async (target: ExposedEndpoint | undefined, c: Context): Promise<boolean> =>
+    !!(await authorize?.({ request: c.req.raw, c, endpoint: target?.definition.id ?? "" }));
 
-  async function call(target: ExposedEndpoint, request: Request, selector?: string): Promise<Response> {
+  async function call(target: ExposedEndpoint, c: Context, selector?: string): Promise<Response> {
     const { definition, open, operations } = target;
-    if (!open && !(await admits(target, request))) return emptyReply(401, { "WWW-Authenticate": "Bearer" });
+    const request = c.req.raw;
+    if (!open && !(await admits(target, c))) return emptyReply(401, { "WWW-Authenticate": "Bearer" });
     const operation = operations.find((name) => METHODS[name] === request.method.replace("HEAD", "GET"));
     if (!operation) return emptyReply(405, { Allow: operations.map((name) => METHODS[name]).join(", ") });
     const body = operation === "write" ? await readBody(request) : {};
@@ -40,7 +41,7 @@ export async function managementCalls(
       selector,
       query: new URL(request.url).searchParams,
       body,
-      isAuthorized: async () => !open || admits(target, request),
+      isAuthorized: async () => !open || admits(target, c),
     });
     if (result === undefined) return emptyReply(operation === "read" ? 404 : 204);
     return result instanceof Response ? result : jsonReply(result, (await context.get(Introspection)).mask);
@@ -48,7 +49,7 @@ export async function managementCalls(
 
   async function answer(target: ExposedEndpoint, c: Context): Promise<Response> {
     try {
-      return sealed(await call(target, c.req.raw, selectorOf(c)));
+      return sealed(await call(target, c, selectorOf(c)));
     } catch (error) {
       if ((error as HTTPException | undefined)?.getResponse) return sealed((error as HTTPException).getResponse());
       await log.error("An endpoint failed", { endpoint: target.definition.id, error });
@@ -57,13 +58,13 @@ export async function managementCalls(
   }
 
   /** It lists only what this caller may call. */
-  async function index(request: Request): Promise<Response> {
-    const { origin, pathname } = new URL(request.url);
+  async function index(c: Context): Promise<Response> {
+    const { origin, pathname } = new URL(c.req.url);
     // With the context path, if there is one.
     const root = origin + pathname.slice(0, Math.max(0, pathname.lastIndexOf(basePathOf(settings))));
     const links: Record<string, object> = { self: { href: origin + pathname, templated: false } };
     for (const target of served) {
-      if (!target.open && !(await admits(target, request))) continue;
+      if (!target.open && !(await admits(target, c))) continue;
       const { id, selector } = target.definition;
       links[id] = { href: root + target.path, templated: false };
       if (selector) links[`${id}-${selector}`] = { href: `${root}${target.path}/{${selector}}`, templated: true };

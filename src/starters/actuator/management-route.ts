@@ -1,9 +1,11 @@
+import type { Context } from "hono";
+
 /** What a route of the actuator tells a filter that guards the whole application. */
 export interface ManagementRoute {
   /** Health is for probes, which have no credentials. The index and `info` are for whoever gets into the application. */
   readonly audience: "probes" | "visitors" | "operators";
   /** Whether the actuator's token or one of its guards admits the request. */
-  admits(request: Request): Promise<boolean>;
+  admits(c: Context): Promise<boolean>;
 }
 
 const MANAGEMENT_ROUTE = Symbol.for("edgeboot.managementRoute");

@@ -4,7 +4,7 @@ import { contextPath } from "../../web/index.ts";
 import type { Login } from "./login/login.ts";
 import { PasswordEncoder } from "./passwords/index.ts";
 import { type Principal, principalOf } from "./principal.ts";
-import { Authenticator } from "./roles.ts";
+import { Authenticator, type Rejection } from "./roles.ts";
 import { type JwtSettings, securitySettings } from "./settings.ts";
 
 /** A caller, and the way by which they came in. */
@@ -13,12 +13,15 @@ export interface Caller {
   readonly through: Authenticator;
 }
 
+type Outcome = Caller | Rejection | undefined;
+
 /** All of the application's ways in. */
 export class Authentication {
   /** In the order in which they are asked. */
   readonly authenticators: Authenticator[];
   readonly login: Login | undefined;
   readonly #trustedOrigins: readonly URL[];
+  readonly #outcomes = new WeakMap<Context, Promise<Outcome>>();
 
   constructor(authenticators: Authenticator[], login: Login | undefined, trustedOrigins: readonly URL[]) {
     this.authenticators = authenticators;
@@ -31,15 +34,20 @@ export class Authentication {
     return [...new Set(this.authenticators.flatMap(({ challenge }) => challenge ?? []))].join(", ") || "Bearer";
   }
 
-  /** The first authenticator that finds credentials decides. It throws if they are wrong, or the request is forged. */
-  async identify(c: Context): Promise<Caller | undefined> {
+  /** It throws if the request is forged. A request is only looked at once, though the actuator's guard asks too. */
+  identify(c: Context): Promise<Outcome> {
+    const outcome = this.#outcomes.get(c) ?? this.#ask(c);
+    this.#outcomes.set(c, outcome);
+    return outcome;
+  }
+
+  /** The first authenticator that finds credentials decides. */
+  async #ask(c: Context): Promise<Outcome> {
     for (const through of this.authenticators) {
       const verdict = await through.authenticate(c);
-      if (verdict === undefined || verdict === null) continue;
-      if (verdict === false || "rejected" in verdict) {
-        const { rejected = "The credentials are not valid.", challenge = this.challenge } = verdict || {};
-        throw (await import("./access/refusals.ts")).unauthorized(c, challenge, rejected);
-      }
+      if (verdict === false) return { rejected: "The credentials are not valid." };
+      if (!verdict) continue;
+      if ("rejected" in verdict) return verdict;
       if (through.ambient) (await import("./csrf.ts")).refuseForgery(c, through.ambient, this.#trustedOrigins);
       return { principal: principalOf(verdict), through };
     }

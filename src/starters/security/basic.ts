@@ -5,8 +5,8 @@ import type { PasswordEncoder } from "./passwords/index.ts";
 import type { Authenticator } from "./roles.ts";
 import type { SecuritySettings } from "./settings.ts";
 
-/** As in Spring, a password that begins with an id in braces is a hash. */
-const HASH = /^\{(?!noop\})[\w@.-]+\}/;
+/** Spring's id in braces, or the modular form of scrypt, bcrypt and their like. A hash must never work as the password. */
+const HASH = /^(\{(?!noop\})[\w@.-]+\}|\$[\w-]+\$.*\$)/;
 
 /** HTTP Basic, for the one user of `boot.security.user`. */
 export function basicAuthenticator(

@@ -1,10 +1,10 @@
-import { type BeanDefinition, bean, provider } from "../../index.ts";
+import { type BeanDefinition, type BootError, bean, provider } from "../../index.ts";
 import type { Principal } from "./principal.ts";
 import { PrincipalHolder } from "./roles.ts";
 
 /** Gives a service the caller of the request that it is working for. */
 export interface CurrentPrincipal {
-  /** `undefined` if the request has no caller, and in a job or a consumer. */
+  /** `undefined` if the request has no caller, and for work outside a request, such as a job. */
   get(): Promise<Principal | undefined>;
 }
 
@@ -25,7 +25,11 @@ export const CurrentPrincipal: BeanDefinition<CurrentPrincipal> = /* @__PURE__ *
   provides: [PrincipalHolder],
   inject: [provider(slot)],
   create: (slots) => ({
-    get: async () => (await slots.get()).principal,
+    get: () =>
+      slots.get().then(
+        ({ principal }) => principal,
+        (error: BootError) => (error.code === "EB_NO_REQUEST" ? undefined : Promise.reject(error)),
+      ),
     async set(principal: Principal) {
       (await slots.get()).principal = principal;
     },

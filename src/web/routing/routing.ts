@@ -4,11 +4,10 @@ import { mergePath, tryDecode } from "hono/utils/url";
 import type { BeanDefinition } from "../../beans/definition.ts";
 import { type Context as ApplicationContext, CONTEXT } from "../../context/context.ts";
 import { coverageOf, exclusionOf, type PathOptions, patternsOf } from "../filters/path-patterns.ts";
-import { Filter } from "../roles.ts";
-import { type HonoApp, Routes, type RoutesDefinition } from "../routes.ts";
+import { tables } from "../roles.ts";
 import { contextPath } from "../settings.ts";
 import { handlerOf, isEndpoint, paramsAt } from "./hono-internals.ts";
-import type { Route } from "./table.ts";
+import type { Mount, Route, Table } from "./table.ts";
 
 /** A handler or a middleware, and the requests that it was registered for. */
 export interface RouteEntry {
@@ -19,6 +18,8 @@ export interface RouteEntry {
   readonly handler: MiddlewareHandler;
   /** An endpoint takes no `next`, and so ends a request's way. */
   readonly role: "filter" | "middleware" | "endpoint";
+  /** The name of its routes bean or controller. A filter has none. */
+  readonly bean?: string;
 }
 
 export interface MatchedEntry extends RouteEntry {
@@ -41,7 +42,7 @@ export interface Routing {
   /** What the request will pass after the running filter, up to and with its endpoint, if it has one. */
   ahead(c: Context): MatchedEntry[];
   /** All entries of the routes beans, in the order in which they are tried. Ask once the application has started. */
-  entries(): Promise<RouteEntry[]>;
+  entries(): RouteEntry[];
   /** The file of `public/` for a request with no endpoint, on a platform that serves files after the filters. */
   publicFile(c: Context): Promise<Response | undefined>;
 }
@@ -62,56 +63,42 @@ export const Routing: BeanDefinition<Routing> = {
   destroy: false,
   inject: [CONTEXT, contextPath],
   create(context: ApplicationContext, base: string): Routing {
-    let filters: Filter[] | undefined;
-    // The dispatcher has created them before any request, so none is a promise.
-    const allFilters = (): Filter[] =>
-      (filters ??= context.registry
-        .visible(Filter)
-        .map((definition) => context.container.get(context.container.nodeOf(definition)) as Filter));
+    // The dispatcher is created after the filters that inject this.
+    const table = (): Pick<Table, "filters" | "mounts"> => tables.get(context) ?? { filters: [], mounts: [] };
+    const known = new WeakMap<Route, RouteEntry>();
+    const entryFor = (route: Route): RouteEntry => {
+      const entry =
+        known.get(route) ?? entryOf(route, table().mounts.find(({ routes }) => routes?.includes(route))?.name);
+      known.set(route, entry);
+      return entry;
+    };
     return {
       matcher: (patterns) => pathMatcher(base, patterns),
-      ahead: (c) => entriesAhead(c, allFilters()),
-      async entries() {
-        const apps = await context.getAll(Routes);
-        const definitions = context.registry.visible(Routes) as RoutesDefinition[];
-        return definitions.flatMap(({ path }, index) => entriesOf(apps[index] as HonoApp, base, path));
+      ahead(c) {
+        const routes = matchedRoutes(c);
+        const ahead: MatchedEntry[] = [];
+        for (let index = c.req.routeIndex + 1; index < routes.length && ahead.at(-1)?.role !== "endpoint"; index++) {
+          ahead.push({ ...entryFor(routes[index] as Route), params: () => paramsAt(c, index) });
+        }
+        return ahead;
       },
-      async publicFile(c) {
-        return allFilters()
-          .find(({ lastResort }) => lastResort)
-          ?.lastResort?.(c);
-      },
+      entries: () => table().mounts.flatMap(entriesOf),
+      publicFile: async (c) =>
+        table()
+          .filters.find(({ lastResort }) => lastResort)
+          ?.lastResort?.(c),
     };
   },
 };
 
-export function entriesOf(app: HonoApp, base: string, mountPath = "/"): RouteEntry[] {
-  return app.routes.map((route) => ({
-    method: route.method,
-    path: mergePath(base || "/", mountPath, route.path),
-    handler: handlerOf(route) as MiddlewareHandler,
-    role: roleOf(route),
-  }));
+export function entriesOf({ name, path, app }: Mount): RouteEntry[] {
+  return app.routes.map((route) => ({ ...entryOf(route, name), path: mergePath(path, route.path) }));
 }
 
-function roleOf(route: Route): RouteEntry["role"] {
-  return isEndpoint(route) ? "endpoint" : "middleware";
-}
-
-function entriesAhead(c: Context, filters: readonly Filter[]): MatchedEntry[] {
-  const routes = matchedRoutes(c);
-  const ahead: MatchedEntry[] = [];
-  for (let index = c.req.routeIndex + 1; index < routes.length && ahead.at(-1)?.role !== "endpoint"; index++) {
-    const route = routes[index] as Route;
-    ahead.push({
-      method: route.method,
-      path: route.path,
-      handler: handlerOf(route) as MiddlewareHandler,
-      role: filters.some(({ handler }) => handler === route.handler) ? "filter" : roleOf(route),
-      params: () => paramsAt(c, index),
-    });
-  }
-  return ahead;
+function entryOf(route: Route, bean: string | undefined): RouteEntry {
+  const { method, path } = route;
+  const ownRole = isEndpoint(route) ? "endpoint" : "middleware";
+  return { method, path, handler: handlerOf(route) as MiddlewareHandler, role: bean ? ownRole : "filter", bean };
 }
 
 async function pathMatcher(base: string, written: PathOptions["path"]): Promise<PathMatcher> {

@@ -166,6 +166,16 @@ describe("allow", () => {
     expect(await statusOf(app, "/other")).toBe(200);
   });
 
+  test("passed to use, it opens the routes of its own bean alone", async () => {
+    const pages = routes("pages", {
+      create: () => new Hono().use("/docs/*", cors()).use(allow("anyone")).get("/docs/about", ok),
+    });
+    const app = await secured([pages, on((app) => app.delete("/notes/:id", ok))]);
+    expect([await statusOf(app, "/docs/about"), await statusOf(app, "/notes/1", { method: "DELETE" })]).toEqual([
+      200, 401,
+    ]);
+  });
+
   test("it is found in an app with its own onError, and still narrows inside another middleware", async () => {
     const inner = new Hono().onError((_, c) => c.text("own", 500)).get("/open", allow("anyone"), ok);
     const app = await secured([on((app) => app.route("/", inner).get("/wrapped", every(allow(ADMIN)), ok))]);
@@ -196,13 +206,23 @@ describe("preflights", () => {
     },
   );
 
-  test("its headers get nobody to a route for all methods, nor to a body", async () => {
+  test("its headers get nobody to a route for all methods, a mounted app or a body", async () => {
     const calls = [];
-    const secret = (c) => calls.push(c.req.path) && c.text("secret");
-    const app = await secured([on((app) => app.all("/all", secret).use("/mounted", (c, _next) => c.text("secret")))]);
-    expect([await statusOf(app, "/all", preflight), calls]).toEqual([401, []]);
-    expect(await (await app.fetch("/mounted", preflight)).text()).toBe("");
-    expect(await statusOf(app, "/mounted", { ...preflight, body: "{}" })).toBe(401);
+    const purge = (c) => calls.push(c.req.path) && c.text("purged");
+    const api = on((app) =>
+      app
+        .all("/all", purge)
+        .use("/mounted/*", (c, _next) => purge(c))
+        .use("/files/*", (c, _next) => c.text("secret"))
+        .get("/files/:name", ok)
+        .options("/own", (c) => c.body(null, 200)),
+    );
+    const app = await secured([api]);
+    const answered = [];
+    for (const path of ["/all", "/mounted/a", "/missing", "/own"]) answered.push(await statusOf(app, path, preflight));
+    expect([answered, calls]).toEqual([[204, 204, 204, 200], []]);
+    expect(await (await app.fetch("/files/a", preflight)).text()).toBe("");
+    expect(await statusOf(app, "/own", { ...preflight, body: "{}" })).toBe(401);
   });
 });
 
@@ -224,7 +244,8 @@ describe("the caller", () => {
       app.fetch("/?wait=10"),
     ]);
     expect(await Promise.all(replies.map((reply) => reply.text()))).toEqual(["ann", "bob", "undefined"]);
-    expect(await app.context.invoke(await app.get(audit))).toBeUndefined();
+    const who = await app.get(audit);
+    expect([await app.context.invoke(who), await who()]).toEqual([undefined, undefined]);
   });
 
   test("an application that does not inject it has no request scope", async () => {
@@ -234,7 +255,7 @@ describe("the caller", () => {
   test("requirePrincipal answers 401 on an open route, and an exception handler keeps the challenge", async () => {
     const reshape = exceptionHandler("reshape", {
       on: Problem,
-      handle: ({ status }, c) => c.json({ own: true }, status),
+      handle: ({ status }) => Response.json({ own: true }, { status }),
     });
     const api = on((app) => app.get("/", allow("anyone"), (c) => c.text(requirePrincipal(c).name)));
     const response = await (await secured([api, reshape], { tokens: { secret: SECRET, scheme: "Token" } })).fetch("/");
@@ -259,6 +280,16 @@ describe("the caller", () => {
       );
     },
   );
+
+  test("the actuator's authority is looked up with the request's own context, once", async () => {
+    const seen = [];
+    const byKey = authenticator("byKey", { authenticate: (c) => seen.push(c.env.KEY) && admin });
+    const properties = {
+      management: { "security.authority": "ROLE_ADMIN", "endpoints.web.exposure.include": "beans" },
+    };
+    const app = await secured([byKey], {}, { starters: [actuator], properties, env: { KEY: "k" } });
+    expect([await statusOf(app, "/actuator/beans"), seen]).toEqual([200, ["k"]]);
+  });
 
   test("an authenticator that reads a cookie is protected from other sites", async () => {
     const own = authenticator("own", { usesCookie: true, authenticate: () => ({ name: "ann", passwordHash: "x" }) });
@@ -285,7 +316,8 @@ describe("descriptions", () => {
       .get("/articles/:slug", operation({ responses: { 404: "None" } }), ok)
       .delete("/articles/:slug", allow({ authority: ["ROLE_ADMIN", "ROLE_EDITOR"] }), ok)
       .get("/users/:name", ok)
-      .all("/hooks", ok),
+      .all("/hooks", ok)
+      .get("/socket", allow("anyone"), (c, _next) => ok(c)),
   );
   const rules = rulesOf(
     { path: "/articles/feed", allow: "authenticated" },
@@ -306,7 +338,39 @@ describe("descriptions", () => {
       "DELETE /articles/:slug: authority ROLE_ADMIN or ROLE_EDITOR",
       "GET /users/:name: authenticated; for /users/root: a function of the caller",
       "ALL /hooks: authenticated; for POST: anyone",
+      "GET /socket: anyone",
     ]);
+  });
+
+  test("a route that a stranger reaches is listed as open, and one listed for anyone lets a stranger in", async () => {
+    const patterns = fc.constantFrom("/*", "/a", "/a/*", "/a/b", "/:x", "/a/:y", "/b/*");
+    const kinds = fc.constantFrom("route", "open route", "open use", "closing use", "middleware");
+    const rule = fc.record({ path: patterns, allow: fc.constantFrom("anyone", "authenticated") });
+    const paths = ["/", "/a", "/b", "/c", "/a/b", "/a/c", "/b/c", "/c/c", "/a/b/c", "/b/c/d"];
+    const setups = [fc.array(fc.tuple(kinds, patterns), { maxLength: 4 }), fc.array(rule, { maxLength: 2 })];
+    await fc.assert(
+      fc.asyncProperty(...setups, async (declared, stated) => {
+        const hono = new Hono();
+        for (const [kind, path] of declared) {
+          const own = (c) => c.text(path);
+          if (kind === "route") hono.get(path, own);
+          else if (kind === "open route") hono.get(path, allow("anyone"), own);
+          else
+            hono.use(path, kind === "middleware" ? (_, next) => next() : allow(kind === "open use" ? "anyone" : ADMIN));
+        }
+        const app = await secured([routes("api", { create: () => hono }), rulesOf(...stated)]);
+        const listed = (await (await app.get(RouteAccess)).routes()).filter(({ method }) => method === "GET");
+        for (const path of paths) {
+          const response = await app.fetch(path);
+          if (response.ok)
+            expect(listed).toContainEqual(expect.objectContaining({ path: await response.text(), isOpen: true }));
+          const reached = await app.as(admin).fetch(path);
+          const pattern = await reached.text();
+          if (listed.find((route) => route.path === pattern)?.access === "anyone") expect(response.status).toBe(200);
+        }
+      }),
+      { numRuns: 40 },
+    );
   });
 
   test("OpenAPI has the schemes and each route's requirement", async () => {

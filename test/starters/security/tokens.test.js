@@ -1,5 +1,5 @@
 import { createHmac, createPublicKey, verify } from "node:crypto";
-import { Tokens } from "edgeboot/security";
+import { PasswordEncoder, Tokens } from "edgeboot/security";
 import { afterEach, describe, expect, onTestFinished, test, vi } from "vitest";
 import { captureConsole } from "../../support/app.js";
 import { me, refusalOf, SECRET, secured, statusOf } from "./app.js";
@@ -239,9 +239,13 @@ describe("the application's own tokens", () => {
   });
 });
 
-test("Basic takes a bcrypt hash for its password", async () => {
-  // Spring Security's own example of "password".
-  const password = "{bcrypt}$2a$10$dXJ3SW6G7P50lGmMkkmwe.20cQQubK3.HZWzG3YB1tlRy.fqvM/BG";
+// Spring Security's own example of "password".
+const BCRYPT = "$2a$10$dXJ3SW6G7P50lGmMkkmwe.20cQQubK3.HZWzG3YB1tlRy.fqvM/BG";
+
+test.each(["{bcrypt}", "bcrypt", "scrypt"])("Basic takes a hash (%s) for its password, and not as it", async (kind) => {
+  const hashed = async () =>
+    (await (await secured([], { passwords: { strength: 1 } })).get(PasswordEncoder)).hash("password");
+  const password = { "{bcrypt}": `{bcrypt}${BCRYPT}`, bcrypt: BCRYPT }[kind] ?? (await hashed());
   const app = await secured([me], { user: { password } });
   const as = (pair) => statusOf(app, "/me", { headers: { Authorization: `Basic ${btoa(pair)}` } });
   expect([

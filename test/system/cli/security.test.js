@@ -39,9 +39,7 @@ test("--routes lists routes beans, controllers and the actuator, with no variabl
       "ALL /actuator/beans the actuator's guard",
     ]),
   );
-  expect(rowsOf(await check(fixture("security-login"), "--routes", "--", "--ISSUER=https://id.example"))).toContain(
-    "POST /logout anyone (login)",
-  );
+  expect(rowsOf(await check(fixture("security-login"), "--routes"))).toContain("POST /logout anyone (login)");
 });
 
 test("it creates no other bean, and says which routes it cannot know", async () => {
@@ -59,7 +57,7 @@ test("it creates no other bean, and says which routes it cannot know", async () 
 });
 
 test("it warns of rules that do not do what they seem to", async () => {
-  const declarations = `const api = routes("api", { create: () => new Hono().get("/admin/users", ok).get("/admin/status", allow("anyone"), ok) });
+  const declarations = `const api = routes("api", { create: () => new Hono().get("/admin/users", ok).get("/admin/status", allow("anyone"), ok).get("/late", ok, allow("nobody")) });
     const rules = accessRules("rules", { rules: [
       { path: "/admin/*", allow: { authority: "ADMIN" } },
       { path: "/admin/users", allow: "nobody" },
@@ -78,6 +76,7 @@ test("it warns of rules that do not do what they seem to", async () => {
     expect.stringContaining('POST /actuator in "rules" matches no route'),
     expect.stringContaining("covers public/reports/q1.txt, but those files are open"),
     expect.stringContaining("GET /admin/status allows anyone, but a rule closes it"),
+    expect.stringContaining('allow() on /late in "api" has no route after it'),
   ]);
 });
 
@@ -85,14 +84,25 @@ test.for([
   ["", "Tokens", 0, "BOOT_SECURITY_TOKENS_SECRET, for boot.security.tokens.secret"],
   ["", "", 0, "every closed route answers 401"],
   ["boot.security.tokens.secret: short", "", 1, "shorter than 32 bytes"],
-  [`${JWT}.issuer-uri: https://id.example`, "", 0, "audiences is not set"],
+  ["boot.security.tokens.private-key: ${KEY}", "", 0, "KEY, for"],
+  [`${JWT}.issuer-uri: \${ISSUER}`, "", 0, "audiences is not set"],
   [`${JWT}.jwk-set-uri: http://keycloak/keys`, "", 0, /issuer-uri is not set.*is plain HTTP/s],
   [`${JWT}.public-key-location: classpath:key.txt`, "", 1, "no such file"],
-  ["spring.security.oauth2.client.registration.google.client-id: shop", "", 0, "BOOT_SECURITY_SESSION_SECRET"],
+  ["spring.security.oauth2.client.registration.google.client-id: ${CLIENT_ID}", "", 0, "BOOT_SECURITY_SESSION_SECRET"],
   ["", 'accessRules("rules", { rules: [{ path: "/admin*", allow: "nobody" }] })', 1, "EB_PATTERN_INVALID"],
 ])("with %j and the beans [%s] it exits with %d and says %s", async ([yaml, beans, code, words]) => {
   const result = await check({ "src/app.ts": appWith("", beans), "application.yml": yaml });
   expect([result.code, result.output]).toEqual([code, expect.stringMatching(words)]);
+});
+
+test("it warns of allow without the starter", async () => {
+  const source = (handlers) =>
+    appWith(`const api = routes("api", { create: () => new Hono().get("/", ${handlers}) });`, "api").replace(
+      "[security, ",
+      "[",
+    );
+  expect((await check({ "src/app.ts": source('allow("nobody"), ok') })).stderr).toContain("all others are open");
+  expect((await check({ "src/app.ts": source("ok") })).stderr).toBe("");
 });
 
 test("a Worker has its packaged public key and its plan, and serves public files that come after the filters", async () => {

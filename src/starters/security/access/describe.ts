@@ -1,95 +1,77 @@
 // What the rule book decides for one request, worked out for all the requests of a route.
 
-import { mergePath } from "hono/utils/url";
 import type { RouteEntry } from "../../../web/index.ts";
 import { managementRouteOf } from "../../actuator/index.ts";
 import type { Rule } from "./access-rules.ts";
-import { mayShare, takesAllOf } from "./patterns.ts";
+import { takesAllOf } from "./patterns.ts";
+import { answers, covers, overlaps, type Reach, reachesOf, reachOf } from "./reach.ts";
 import { type Requirement, requirementOf } from "./requirement.ts";
 import type { GuardedRoute } from "./route-access-token.ts";
 import { speaksFor } from "./rule-book.ts";
-
-/** Requests, by one pattern and any number of methods. Without a method it is all of them. */
-export interface Reach {
-  readonly methods: readonly string[];
-  readonly path: string;
-}
 
 /** The actuator's token and guards, which stand outside the rules. */
 const OPERATORS = "the actuator's guard";
 
 type Said = Requirement | typeof OPERATORS;
 
-const MANAGEMENT = { probes: "anyone", visitors: "authenticated", operators: OPERATORS } as const;
+type Stated = Reach & { readonly said: Requirement };
+
+const MANAGEMENT = { probes: "anyone", visitors: "authenticated", operators: "anyone" } as const;
 
 export function describeRoutes(entries: readonly RouteEntry[], rules: readonly Rule[], base: string): GuardedRoute[] {
   const stated = rules.flatMap((rule) => reachesOf(rule, base).map((reach) => ({ ...reach, said: rule.requirement })));
-  return entries.flatMap((entry, index) => {
-    if (entry.role !== "endpoint") return [];
-    const route = reachOf(entry);
-    const earlier = entries.slice(0, index);
-    // A rule on `/orders/recent` is no concern of `/orders/:id` if an earlier route takes those requests.
-    const concerns = (part: Reach): boolean =>
-      overlaps(part, route) &&
-      !earlier.some((other) => other.role === "endpoint" && covers(reachOf(other), narrowedTo(part, route)));
-
-    const way = earlier.filter((other) => other.role === "middleware" && concerns(reachOf(other)));
-    const marks = way.flatMap((other) => {
-      const said = requirementOf(other.handler);
-      return said ? { ...reachOf(other), said, speaks: speaksFor(other, way) } : [];
-    });
-    const onRoute = marks.filter((mark) => covers(mark, route));
-    const place = stated.findIndex((rule) => covers(rule, route));
-    const rule = stated[place];
-
-    const audience = managementRouteOf(entry.handler)?.audience;
-    const own: Said[] = [
-      ...onRoute.map(({ said }) => said),
-      ...(audience === "operators" ? [OPERATORS] : []),
-    ] as Said[];
-    const isDecided = rule !== undefined || onRoute.some(({ speaks }) => speaks);
-    const fallback: Said[] = isDecided ? [] : [audience ? MANAGEMENT[audience] : "authenticated"];
-    const usual = [...(rule ? [rule.said] : []), ...own, ...fallback];
-    const exceptions = [
-      ...(rule ? stated.slice(0, place) : stated).filter(concerns).map((part) => ({ part, all: [part.said, ...own] })),
-      ...marks
-        .filter((mark) => !onRoute.includes(mark))
-        .map((part) => ({ part, all: [...(rule ? [rule.said] : []), part.said, ...own] })),
-    ].filter(({ all }) => inWords(all) !== inWords(usual));
-
-    const cases = [usual, ...exceptions.map(({ all }) => all)];
-    const notes = exceptions.map(({ part, all }) => `for ${nameOf(narrowedTo(part, route), route)}: ${inWords(all)}`);
-    return {
-      method: entry.method,
-      path: entry.path,
-      access: [inWords(usual), ...notes].join("; "),
-      isOpen: cases.some((all) => all.every((said) => said === "anyone")),
-      isRestricted: cases.flat().some((said) => said !== "anyone" && said !== "authenticated"),
-      authorities: authoritySets(usual),
-    };
-  });
+  return entries.flatMap((entry, place) =>
+    answers(entries, place) ? describeRoute(entry, entries.slice(0, place), stated) : [],
+  );
 }
 
-export function reachesOf({ methods, paths }: Rule, base: string): Reach[] {
-  const own = methods.filter((method) => method !== "HEAD" || !methods.includes("GET"));
-  return paths.map((path) => ({ methods: own, path: mergePath(base || "/", path.replace(/^\*$|\/\*\*$/, "/*")) }));
+/** The usual case is that of the requests which only meet what covers the whole route. Each other part is an exception. */
+function describeRoute(entry: RouteEntry, earlier: readonly RouteEntry[], stated: readonly Stated[]): GuardedRoute {
+  const route = reachOf(entry);
+  const middleware = earlier.filter(({ role }) => role === "middleware");
+  // A rule on `/orders/recent` is no concern of `/orders/:id` if an earlier route takes those requests.
+  const isTaken = (part: Reach): boolean =>
+    earlier.some((other) => other.role === "endpoint" && covers(reachOf(other), part));
+
+  const usual = demandsOn(route, entry, middleware, stated);
+  const exceptions = [...stated, ...middleware.map(reachOf)]
+    .filter((part) => overlaps(part, route))
+    .map((part) => narrowedTo(part, route))
+    .filter((part) => !isTaken(part))
+    .map((part) => ({ part, all: demandsOn(part, entry, middleware, stated) }))
+    .filter(({ all }) => inWords(all) !== inWords(usual));
+
+  const cases = [usual, ...exceptions.map(({ all }) => all)];
+  const notes = exceptions.map(({ part, all }) => `for ${nameOf(part, route)}: ${inWords(all)}`);
+  return {
+    method: entry.method,
+    path: entry.path,
+    access: [inWords(usual), ...new Set(notes)].join("; "),
+    isOpen: cases.some((all) => all.every((said) => said === "anyone")),
+    isRestricted: cases.flat().some((said) => said !== "anyone" && said !== "authenticated"),
+    authorities: authoritySets(usual),
+  };
 }
 
-export function reachOf({ method, path }: Pick<RouteEntry, "method" | "path">): Reach {
-  return { methods: method === "ALL" ? [] : [method], path };
-}
-
-export function covers(wide: Reach, narrow: Reach): boolean {
-  const hasMethods =
-    wide.methods.length === 0 ||
-    (narrow.methods.length > 0 && narrow.methods.every((method) => wide.methods.includes(method)));
-  return hasMethods && takesAllOf(wide.path, narrow.path);
-}
-
-export function overlaps(a: Reach, b: Reach): boolean {
-  const sharesMethod =
-    a.methods.length === 0 || b.methods.length === 0 || a.methods.some((method) => b.methods.includes(method));
-  return sharesMethod && mayShare(a.path, b.path);
+/** What holds for the requests of `part` that `entry` answers. */
+function demandsOn(
+  part: Reach,
+  entry: RouteEntry,
+  middleware: readonly RouteEntry[],
+  stated: readonly Stated[],
+): Said[] {
+  const holds = (reach: Reach): boolean => covers(reach, part) || covers(reach, reachOf(entry));
+  const rule = stated.find(holds);
+  const way = [...middleware.filter((other) => holds(reachOf(other))), entry];
+  const marks = way.filter(({ handler }) => requirementOf(handler));
+  const audience = managementRouteOf(entry.handler)?.audience;
+  const isDecided = rule !== undefined || marks.some((mark) => speaksFor(mark, way));
+  return [
+    ...(rule ? [rule.said] : []),
+    ...marks.map(({ handler }) => requirementOf(handler) as Requirement),
+    ...(isDecided ? [] : [audience ? MANAGEMENT[audience] : ("authenticated" as const)]),
+    ...(audience === "operators" ? ([OPERATORS] as const) : []),
+  ];
 }
 
 function narrowedTo(part: Reach, route: Reach): Reach {

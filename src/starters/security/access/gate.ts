@@ -1,4 +1,4 @@
-import type { Context, MiddlewareHandler, Next } from "hono";
+import type { Context, MiddlewareHandler } from "hono";
 import type { BeanType } from "../../../index.ts";
 import type { MatchedEntry, Routing } from "../../../web/index.ts";
 import { managementRouteOf } from "../../actuator/index.ts";
@@ -8,6 +8,8 @@ import type { PrincipalHolder } from "../roles.ts";
 import { managementRequirement } from "./management.ts";
 import { type Demand, isMet } from "./requirement.ts";
 import type { RuleBook } from "./rule-book.ts";
+
+const loadRefusals = () => import("./refusals.ts");
 
 /** Finds out who is calling, and lets the request go on only if it meets all that is demanded of it. */
 export function gate(
@@ -19,13 +21,13 @@ export function gate(
   const { login, challenge } = authentication;
 
   async function refusal(c: Context, caller: Caller | undefined): Promise<Error> {
-    const { forbidden, unauthorized } = await import("./refusals.ts");
+    const { forbidden, unauthorized } = await loadRefusals();
     return caller ? forbidden(c, caller.through.challenge) : unauthorized(c, challenge);
   }
 
-  async function turnAway(c: Context, next: Next, ahead: readonly MatchedEntry[], caller: Caller | undefined) {
-    const { isPreflight, passPreflight } = await import("./preflight.ts");
-    if (isPreflight(c) && (await passPreflight(c, next, ahead))) return c.res;
+  async function turnAway(c: Context, ahead: readonly MatchedEntry[], caller: Caller | undefined): Promise<Response> {
+    const preflights = c.req.method === "OPTIONS" ? await import("./preflight.ts") : undefined;
+    if (preflights?.isPreflight(c)) return preflights.answerPreflight(c, ahead, routing);
     // Other platforms have served the public files before this filter.
     const file = ahead.at(-1)?.role === "endpoint" ? undefined : await routing.publicFile(c);
     const instead = file ?? (caller ? undefined : login?.invite(c));
@@ -43,6 +45,9 @@ export function gate(
     // The actuator's own token is in the same header, and a probe must not wait for an issuer.
     const needsNoCaller = management && demands.every(({ requirement }) => requirement === "anyone");
     const caller = needsNoCaller ? undefined : await authentication.identify(c);
+    if (caller && "rejected" in caller) {
+      throw (await loadRefusals()).unauthorized(c, caller.challenge ?? challenge, caller.rejected);
+    }
     const principal = caller?.principal;
 
     const require = async (demand: Demand): Promise<void> => {
@@ -51,7 +56,12 @@ export function gate(
     visits.set(c, { principal, demands, challenge, require });
     if (holder && principal) await holder.set(principal);
 
-    for (const demand of demands) if (!(await isMet(demand, principal, c))) return turnAway(c, next, ahead, caller);
-    return next();
+    for (const demand of demands) if (!(await isMet(demand, principal, c))) return turnAway(c, ahead, caller);
+    // Asked first: Deno closes a request that it has upgraded, and the reply to one cannot be copied.
+    const isByCookie = caller?.through.ambient === "cookie" && !c.req.header("Upgrade");
+    await next();
+    // Unlike `Authorization`, a cookie does not keep a shared cache from storing the reply.
+    if (isByCookie && !c.res.headers.has("Cache-Control")) c.header("Cache-Control", "private, no-cache");
+    return undefined;
   };
 }

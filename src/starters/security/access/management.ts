@@ -1,4 +1,4 @@
-import { type Context, Hono } from "hono";
+import type { Context } from "hono";
 import { onProperty, property, setting } from "../../../index.ts";
 import { type ManagementRoute, managementGuard } from "../../actuator/index.ts";
 import { authentication } from "../authentication.ts";
@@ -8,7 +8,7 @@ const KEY = "management.security.authority";
 
 /** What stands in the place of the default on a route of the actuator, which has a token and guards of its own. */
 export async function managementRequirement({ audience, admits }: ManagementRoute, c: Context): Promise<Requirement> {
-  if (audience === "probes" || (await admits(c.req.raw))) return "anyone";
+  if (audience === "probes" || (await admits(c))) return "anyone";
   return audience === "visitors" ? "authenticated" : "nobody";
 }
 
@@ -16,16 +16,11 @@ export async function managementRequirement({ audience, admits }: ManagementRout
 export const authorityGuard = managementGuard("authorityGuard", {
   conditions: [onProperty(KEY)],
   inject: [authentication, property(KEY, setting.list(setting.string()))],
-  async allow({ request }, authentication, authority) {
-    let isAdmitted = false;
-    const judge = new Hono()
-      // Wrong credentials just admit nobody.
-      .onError((error, c) => ("getResponse" in error ? c.body(null) : Promise.reject(error)))
-      .all("*", async (c) => {
-        isAdmitted = await isMet({ requirement: { authority } }, (await authentication.identify(c))?.principal, c);
-        return c.body(null);
-      });
-    await judge.fetch(request);
-    return isAdmitted;
+  async allow({ c }, authentication, authority) {
+    // A forged request or an issuer that is down is thrown as a reply, and here it just admits nobody.
+    const outcome = await authentication
+      .identify(c)
+      .catch((error) => ("getResponse" in error ? undefined : Promise.reject(error)));
+    return isMet({ requirement: { authority } }, outcome && "principal" in outcome ? outcome.principal : undefined, c);
   },
 });

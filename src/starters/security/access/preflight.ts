@@ -1,5 +1,6 @@
-import type { Context, Next } from "hono";
-import type { MatchedEntry } from "../../../web/index.ts";
+import type { Context } from "hono";
+import type { MatchedEntry, Routing } from "../../../web/index.ts";
+import { answers } from "./reach.ts";
 import { withParams } from "./requirement.ts";
 
 /** A browser sends no credentials with a preflight, and no body. */
@@ -11,25 +12,31 @@ export function isPreflight({ req }: Context): boolean {
 }
 
 /**
- * Lets the application's own CORS middleware answer a preflight to a closed route, and tells whether anything did.
- * Anybody can send a preflight's headers, so it never reaches a route for all methods, and its reply has no body.
+ * Lets the application's own CORS middleware answer a preflight to a closed route. Anybody can send a preflight's
+ * headers, so it stops short of what answers other methods too, and its reply has no body.
  */
-export async function passPreflight(c: Context, next: Next, ahead: readonly MatchedEntry[]): Promise<boolean> {
-  const last = ahead.at(-1);
-  if (last?.role === "endpoint" && last.method === "ALL") await runInTurn(c, ahead.slice(0, -1));
-  else await next();
-  if (!c.finalized) return false;
+export async function answerPreflight(c: Context, ahead: readonly MatchedEntry[], routing: Routing): Promise<Response> {
+  const entries = routing.entries();
+  const isOffLimits = ({ method, path, handler }: MatchedEntry): boolean =>
+    method === "ALL" &&
+    entries.some((entry, place) => entry.handler === handler && entry.path === path && answers(entries, place));
+
+  async function runFrom(index: number): Promise<void> {
+    const entry = ahead[index];
+    if (!entry || isOffLimits(entry)) {
+      c.res = new Response(null, { status: 204 });
+      return;
+    }
+    const response = await withParams(c, entry.params(), () => entry.handler(c, () => runFrom(index + 1)));
+    if (response) c.res = response;
+  }
+  await runFrom(0);
+
   const { body, status, headers } = c.res;
   if (body && status < 400) {
     await body.cancel();
     c.res = new Response(null, { status, headers });
     c.res.headers.delete("Content-Length");
   }
-  return true;
-}
-
-async function runInTurn(c: Context, [entry, ...rest]: readonly MatchedEntry[]): Promise<void> {
-  if (!entry) return;
-  const response = await withParams(c, entry.params(), () => entry.handler(c, () => runInTurn(c, rest)));
-  if (response) c.res = response;
+  return c.res;
 }

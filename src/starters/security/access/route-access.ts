@@ -13,7 +13,7 @@ export const routeAccess = bean("routeAccess", {
       Object.fromEntries(authenticators.flatMap(({ name, openApi }) => (openApi ? [[name, openApi]] : []))),
     async routes() {
       const { describeRoutes } = await import("./describe.ts");
-      return describeRoutes(await routing.entries(), rules.flat(), base);
+      return describeRoutes(routing.entries(), rules.flat(), base);
     },
   }),
 });

@@ -33,9 +33,12 @@ export async function ruleBook(rules: readonly Rule[], routing: Routing): Promis
 }
 
 /**
- * A handler that takes `next` may answer by itself, as that of a mounted app does. So `allow` on `/*` does not speak for
- * a request that first passes such a handler on `/reports`.
+ * Whether an `allow` was meant for what answers at the end of a request's way. Hono's `use` also reaches the routes of
+ * later beans, which it must not open. And a handler that takes `next` may answer by itself, as a mounted app's does: so
+ * `allow` on `/*` does not speak for a request that has first passed one on `/reports`.
  */
 export function speaksFor(mark: RouteEntry, way: readonly RouteEntry[]): boolean {
-  return way.slice(0, way.indexOf(mark)).every(({ role, path }) => role === "filter" || takesAllOf(path, mark.path));
+  const last = way.at(-1) as RouteEntry;
+  const before = way.slice(0, way.indexOf(mark));
+  return mark.bean === last.bean && before.every(({ role, path }) => role === "filter" || takesAllOf(path, last.path));
 }

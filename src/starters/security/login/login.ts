@@ -63,12 +63,7 @@ export async function createLogin(settings: SecuritySettings, base: string, log:
       name: "session",
       openApi: { type: "apiKey", in: "cookie", name: settings.session.cookieName },
       ambient: "cookie",
-      async authenticate(c) {
-        const session = await sessions.read(c);
-        // Unlike Authorization, a cookie does not keep a shared cache from storing the reply. A route can say otherwise.
-        if (session) c.header("Cache-Control", "private, no-cache");
-        return session?.principal;
-      },
+      authenticate: async (c) => (await sessions.read(c))?.principal,
     },
     steps: [...steps.keys()],
     answer(c) {
