@@ -1,9 +1,28 @@
 import { MASK, printable } from "../diagnostics/text.ts";
 import type { BoundSetting, Setting } from "./binding/setting.ts";
+import { kebabCase } from "./names.ts";
 import { relaxKey } from "./relaxed-names.ts";
 
-const SECRET_NAME =
-  /(passwords?|passwd|passphrase|secrets?|token|credentials?|(api|access|private|secret|signing|encryption|license|auth)keys?)\d*$/;
+/** What makes a `key` a secret. By itself the word is as often a name, as in `cache.key` or `routing-key`. */
+const KINDS_OF_KEY =
+  "api|access|private|secret|sign(ing|ature)?|(en|de)?crypt(ion|o|or)?|cipher|aes|hmac|jw[tse]|licen[cs]e|auth|master|" +
+  "shared|account|subscription|webhook|rememberme|keystore";
+
+/** How the name of a secret ends, without its punctuation. */
+const SECRET_ENDING = new RegExp(
+  "(passwords?|passwd|passphrase|passcode|pwd|(db|key|store)pass|secrets?|secretkeybase|token|credentials?|" +
+    `authuserinfo|headers?authorization|(${KINDS_OF_KEY})keys?)\\d*$`,
+);
+
+/** Endings that count only as whole words, since `bypass` and `basalt` end so too. */
+const SECRET_WORD = /(^|-)(pass|pw|salt)-?\d*$/;
+
+/** Names that merely end as a secret's does. */
+const HARMLESS =
+  /(^|-)((first|second|single|multi|one|two|low|high|by|must|boarding|day|season)-pass|(de|as)sign-?keys?)$/;
+
+/** A shell's working directory, which is in every stack trace. */
+const DIRECTORY_VARIABLE = /^(OLD)?PWD$/;
 
 /** In one whole value, where a password may hold anything. A port and a path, or an IPv6 address, are none. */
 const PASSWORD_IN_VALUE = /(?<=:\/\/[^:/[\s]{0,256}:)(?!\d+\/\S*\s).{1,1024}(?=@)|(?<=[?&;]password=)[^&;]+/gis;
@@ -11,23 +30,35 @@ const PASSWORD_IN_VALUE = /(?<=:\/\/[^:/[\s]{0,256}:)(?!\d+\/\S*\s).{1,1024}(?=@
 /** In each of several URLs. */
 const PASSWORD_IN_LIST = /(?<=:\/\/[^:/\s]{0,256}:)(?:(?!:\/\/)\S){1,1024}(?=@)|(?<=[?&;]password=)[^&;\s]+/gi;
 
+/** An option among others, as in JAAS's `password="…"` or in a connection string. A switch is none. */
+const SECRET_OPTION =
+  /((?:password|pwd|secret|accountkey|accesskey)(?: ?= ?(?=["'])|=)["']?)((?<=")(?:\\.|[^"\\])+|(?<=')(?:\\.|[^'\\])+|(?<==)(?!(?:true|false)\b)[^\s"';&]+)/gi;
+
 /** Shorter text turns up by chance, and masking it wherever it does would give it away. */
 const SHORTEST_SOUGHT = 6;
 
 export function isSecretName(key: string): boolean {
-  return SECRET_NAME.test(relaxKey(key));
+  const words = kebabCase(key).replace(/[.[]/g, "-").replaceAll("]", "");
+  if (HARMLESS.test(words) || DIRECTORY_VARIABLE.test(key)) return false;
+  return SECRET_ENDING.test(relaxKey(key)) || SECRET_WORD.test(words);
 }
 
 /** For a setting's whole value, as opposed to running text. */
 export function maskPasswords(value: string): string {
-  return value.replace(PASSWORD_IN_VALUE, MASK);
+  return maskSecretOptions(value.replace(PASSWORD_IN_VALUE, MASK));
 }
 
-/** As they are written in the URL, and as a driver would quote them. */
+/** It masks those too that are too short to be sought. */
+export function maskSecretOptions(text: string): string {
+  return text.replace(SECRET_OPTION, `$1${MASK}`);
+}
+
+/** As they are written in a URL or an option, and as a driver would quote them. */
 export function passwordsIn(value: string): string[] {
   if (!value.includes("@") && !value.includes("=")) return [];
-  const written = [PASSWORD_IN_VALUE, PASSWORD_IN_LIST].flatMap((pattern) => value.match(pattern) ?? []);
-  return written.flatMap((password) => {
+  const inUrls = [PASSWORD_IN_VALUE, PASSWORD_IN_LIST].flatMap((pattern) => value.match(pattern) ?? []);
+  const inOptions = Array.from(value.matchAll(SECRET_OPTION), ([, , password = ""]) => password);
+  return [...new Set([...inUrls, ...inOptions])].flatMap((password) => {
     try {
       return [password, decodeURIComponent(password)];
     } catch {

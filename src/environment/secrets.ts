@@ -6,7 +6,7 @@ import { resolvePlaceholders } from "./placeholders.ts";
 import type { Property } from "./property-source.ts";
 import { relaxKey } from "./relaxed-names.ts";
 import { secretKeyMatcher } from "./secret-keys.ts";
-import { passwordsIn, soughtFor } from "./secret-values.ts";
+import { maskSecretOptions, passwordsIn, soughtFor } from "./secret-values.ts";
 
 export interface Secrets {
   isSecretKey(key: string): boolean;
@@ -14,7 +14,7 @@ export interface Secrets {
   hides(property: Property): boolean;
   /** The property's value with its placeholders resolved, as far as it may be shown. */
   show(property: Property): string;
-  /** Masks the secrets' values, and passwords in URLs, wherever they stand in a text. */
+  /** Masks the secrets' values, and passwords in URLs and options, wherever they stand in a text. */
   mask(text: string): string;
   /** The texts that `mask` looks for. */
   readonly sought: readonly string[];
@@ -40,9 +40,9 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
   for (const { property, value, reached } of traces) {
     const passwords = passwordsIn(value);
     for (const password of passwords) values.add(password);
-    if (property.secret) keys.add(relaxKey(property.key));
-    // What a secret is made of is one too, as DB_PW is in `password: ${DB_PW}`.
     const declared = isDeclared(property.key);
+    if (property.secret || declared) keys.add(relaxKey(property.key));
+    // What a secret is made of is one too, as DB_LOGIN is in `password: ${DB_LOGIN}`.
     for (const part of reached) {
       if (declared || passwords.some((password) => part.value && password.includes(part.value)))
         keys.add(relaxKey(part.key));
@@ -53,6 +53,7 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
   const sought = soughtFor([...values]);
   const masker = new Masker();
   masker.learn(sought);
+  const mask = (text: string): string => maskSecretOptions(masker.mask(text));
 
   const isDocument = (key: string): boolean => documents.has(key) || key.startsWith("bootapplicationjson");
   const isHidden = ({ property, reached }: Trace): boolean =>
@@ -63,9 +64,9 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
     hides: (property) => isHidden(trace(environment, property)),
     show(property) {
       const traced = trace(environment, property);
-      return isHidden(traced) ? MASK : masker.mask(traced.value);
+      return isHidden(traced) ? MASK : mask(traced.value);
     },
-    mask: (text) => masker.mask(text),
+    mask,
     sought,
   };
 }
