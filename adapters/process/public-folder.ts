@@ -5,20 +5,24 @@ import { quote } from "../../src/diagnostics/text.ts";
 import { fileGuards } from "../../src/web/files/file-guards.ts";
 import { folderFilter, type PublicFolder } from "../../src/web/files/folder-filter.ts";
 import type { Filter } from "../../src/web/roles.ts";
+import { classPathPlaces, PUBLIC_FOLDERS } from "./class-path.ts";
 
 type Files = typeof import("node:fs");
 
+/** Marks a copy as the build's own, and so as one that it may delete. It holds the path of the folder that was copied. */
+export const COPY_MARKER = ".edgeboot";
+
 // Node's modules are imported where they are used: a Lambda bundle is one file, and loads a static import at every start.
 
-/** Serves `location`, or else `public/` if there is one. */
+/** Serves `location`, or else the project's public folder if there is one. */
 export async function publicFolderFilter(
   { location, cacheControl }: { readonly location?: string; readonly cacheControl: string },
   base: string,
   context: Context,
 ): Promise<Filter | undefined> {
   const fs = await import("node:fs");
-  const root = location || (await defaultRoot());
-  if (isFolder(fs, root)) {
+  const root = (await foldersFor(fs, location)).find((folder) => isFolder(fs, folder));
+  if (root) {
     return folderFilter(
       await diskFolder(fs, fs.realpathSync.native(root)),
       base,
@@ -30,18 +34,27 @@ export async function publicFolderFilter(
   throw bootError(
     "EB_PUBLIC_INVALID",
     `server.static.location is ${quote(location)}, which is not a folder.`,
-    "Name a folder, from the working directory.",
+    "Name a folder, from the working directory. One on the class path has to be named where the build sees it.",
   );
 }
 
-async function defaultRoot(): Promise<string> {
+/** The folders to try, in order. */
+async function foldersFor(fs: Files, location: string | undefined): Promise<readonly string[]> {
+  const places = classPathPlaces(location ?? "");
+  if (location && !places) return [location.replace(/^file:(\/\/)?/, "")];
   const { url = "" } = import.meta;
   const isBundled = url.startsWith("file:") && !url.endsWith("/process/public-folder.js");
-  return isBundled ? (await import("node:url")).fileURLToPath(new URL("public", url)) : "public";
+  if (!isBundled) return places ?? PUBLIC_FOLDERS;
+
+  const copy = (await import("node:url")).fileURLToPath(new URL("public", url));
+  if (!places) return [copy];
+  // A variable may name another folder than the one that the build copied.
+  const marker = `${copy}/${COPY_MARKER}`;
+  return fs.existsSync(marker) && places.includes(fs.readFileSync(marker, "utf8")) ? [copy] : places;
 }
 
 function isFolder(fs: Files, path: string): boolean {
-  return !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  return fs.existsSync(path) && fs.statSync(path).isDirectory();
 }
 
 async function diskFolder(fs: Files, root: string): Promise<PublicFolder> {

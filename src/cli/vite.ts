@@ -96,7 +96,7 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
       if (!project || id !== slashed(project.app)) return undefined;
       const inspection = await inspect(project, workersTarget);
       const files = await collectFiles(inspection, options.include ?? []);
-      for (const path of Object.keys(files.contents)) this.addWatchFile(join(project.root, path));
+      for (const path of files.places) this.addWatchFile(join(project.root, path));
       const specifierOf = (module: string): string => slashed(module) + (slashed(module) === id ? DECLARED : "");
       const additions = generateAdditions(inspection, files, specifierOf);
       const declared = JSON.stringify(id + DECLARED);

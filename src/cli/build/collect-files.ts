@@ -1,13 +1,13 @@
-import { basename, extname } from "node:path";
-import { globSync } from "tinyglobby";
-import { diskSource } from "../../../adapters/process/disk-files.ts";
+import { basename, extname, join } from "node:path";
+import { type GlobOptions, globSync } from "tinyglobby";
+import { CLASS_PATH, isInside } from "../../../adapters/process/class-path.ts";
+import { type DiskSource, diskSource } from "../../../adapters/process/disk-files.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
 import { localeOfFile, MessageSource } from "../../context/message-source.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { documentSources } from "../../environment/config/documents.ts";
 import {
   type ConfigFormat,
-  type FileSource,
   fileExists,
   folderOf,
   isAbsolute,
@@ -28,11 +28,14 @@ import { splitName } from "../../environment/names.ts";
 import { resolvePlaceholders } from "../../environment/placeholders.ts";
 import { type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
 import type { Inspection } from "./inspect.ts";
+import { passedOver } from "./passed-over.ts";
 import { flywayResources } from "./sql.ts";
 
 /** The files that go into a bundle: all that any profile could load. */
 export interface CollectedFiles {
   readonly contents: PackagedContents;
+  /** Where those with a content lie, from the project's root. */
+  readonly places: readonly string[];
   /** The parsers that `env:` imports need at run time. */
   readonly parsers: ReadonlySet<ConfigFormat>;
   readonly warnings: readonly string[];
@@ -78,13 +81,13 @@ export async function collectFiles(inspection: Inspection, include: readonly str
   if (declared.some(({ name }) => name === "sqlDatabase")) {
     resources.push(...flywayResources(valuesOf("boot.flyway.locations").map(({ value }) => value)));
   }
-  for (const path of globSync(resources, { cwd: project.root, ignore: ["**/node_modules/**"] }).sort())
-    collector.addText(path);
+  for (const path of collector.glob(resources)) collector.addText(path);
   for (const path of inspection.asked("resource")) collector.addExistence(path);
   return {
     contents: Object.fromEntries(collector.contents),
+    places: collector.places,
     parsers: collector.parsers,
-    warnings: collector.warnings,
+    warnings: [...collector.warnings, ...passedOver(collector.disk, collector.contents.keys(), valuesOf)],
     sources: collector.sources,
   };
 }
@@ -113,12 +116,24 @@ class Collector {
   readonly parsers = new Set<ConfigFormat>();
   readonly warnings: string[] = [];
   names: readonly string[] = ["application"];
+  readonly disk: DiskSource;
   readonly #root: string;
-  readonly #disk: FileSource;
 
   constructor(root: string) {
     this.#root = root;
-    this.#disk = diskSource(root);
+    this.disk = diskSource(root);
+  }
+
+  get places(): string[] {
+    const withContent = [...this.contents].filter(([, content]) => content !== null);
+    return [...new Set(withContent.flatMap(([path]) => this.disk.locate(path) ?? []))];
+  }
+
+  /** What matches in the root or on the class path, by the paths that the application asks for. */
+  glob(patterns: string | readonly string[], options?: GlobOptions): string[] {
+    const matchesIn = (folder: string): string[] =>
+      globSync(patterns, { ...options, cwd: join(this.#root, folder), ignore: ["**/node_modules/**"] });
+    return [...new Set([...matchesIn(""), ...matchesIn(CLASS_PATH).filter(isInside)])].sort();
   }
 
   /** Packages what a group of locations could lead to, and what that imports. */
@@ -138,7 +153,10 @@ class Collector {
   }
 
   async include(pattern: string): Promise<void> {
-    const paths = globSync(pattern, { cwd: this.#root, ignore: ["**/node_modules/**"] }).sort();
+    const paths = this.glob(pattern).flatMap((path) =>
+      // A location may name such a file from the root, or as the class path has it.
+      path.startsWith(CLASS_PATH) ? [path, path.slice(CLASS_PATH.length)] : path,
+    );
     const refuse = (problem: string): Error =>
       bootError(
         "EB_CONFIG_NOT_FOUND",
@@ -156,20 +174,20 @@ class Collector {
   }
 
   addText(path: string): void {
-    const text = this.#mayPackage(path) ? this.#disk.text(path) : undefined;
+    const text = this.#mayPackage(path) ? this.disk.text(path) : undefined;
     if (text !== undefined) this.contents.set(normalizePath(path), text);
   }
 
   async addMessages(name: string): Promise<void> {
     const stem = normalizePath(name);
     for (const path of this.#filesIn(folderOf(stem)).filter((file) => localeOfFile(file, stem) !== undefined)) {
-      this.contents.set(path, (await this.#disk.documents(path, "properties")) ?? []);
+      this.contents.set(path, (await this.disk.documents(path, "properties")) ?? []);
     }
   }
 
   addExistence(path: string): void {
     const normal = normalizePath(path);
-    if (!isAbsolute(path) && !this.contents.has(normal) && fileExists([this.#disk], normal))
+    if (!isAbsolute(path) && !this.contents.has(normal) && fileExists([this.disk], normal))
       this.contents.set(normal, null);
   }
 
@@ -189,17 +207,12 @@ class Collector {
       this.warnings.push(`${origin}: the build cannot tell which files this import means. Name them with --include.`);
       return [];
     }
-    const options = {
-      cwd: this.#root,
-      onlyDirectories: isFolder(path),
-      expandDirectories: false,
-      ignore: ["**/node_modules/**"],
-    };
-    return globSync(path.replace(/\0+/g, "*").replace(/\/$/, ""), options).sort();
+    const options = { onlyDirectories: isFolder(path), expandDirectories: false };
+    return this.glob(path.replace(/\0+/g, "*").replace(/\/$/, ""), options);
   }
 
   async #addLocation(location: Location, path: string): Promise<void> {
-    const folders = foldersOf(location, path, this.#disk);
+    const folders = foldersOf(location, path, this.disk);
     // So that a folder which is required still exists in the bundle when it has no config file.
     if (isFolder(path) && !location.optional) for (const folder of folders) this.addExistence(folder);
     for (const { stem, extension, format } of candidatesOf(location, path, folders, this.names)) {
@@ -215,7 +228,8 @@ class Collector {
 
   async #addConfig(path: string, format: ConfigFormat): Promise<void> {
     if (this.contents.get(path) || !this.#mayPackage(path)) return;
-    const documents = (await this.#disk.documents(path, format)) ?? [];
+    const documents = await this.disk.documents(path, format);
+    if (!documents) return;
     this.contents.set(path, documents);
     const sources = documentSources(documents, path);
     this.sources.push(...sources);
@@ -228,7 +242,7 @@ class Collector {
   }
 
   #filesIn(folder: string): string[] {
-    return (this.#disk.list(folder) ?? [])
+    return (this.disk.list(folder) ?? [])
       .filter((name) => !name.endsWith("/"))
       .sort()
       .map((name) => folder + name);

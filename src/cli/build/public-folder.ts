@@ -9,35 +9,51 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join, sep } from "node:path";
+import { classPathPlaces, PUBLIC_FOLDERS } from "../../../adapters/process/class-path.ts";
+import { COPY_MARKER } from "../../../adapters/process/public-folder.ts";
+import type { Context } from "../../context/context.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
+import { setting } from "../../environment/binding/settings.ts";
 import { isPublic } from "../../web/files/names.ts";
 import { displayPath } from "../project.ts";
 
-/** Marks a copy as the build's own, and so as one that it may delete. */
-const MARKER = ".edgeboot";
-
 export function hasPublicFolder(root: string): boolean {
-  return !!statSync(join(root, "public"), { throwIfNoEntry: false })?.isDirectory();
+  return isFolder(join(root, "public"));
+}
+
+/** The project's folders of static files, from its root. The first is served. A `classpath:` location chooses one. */
+export function publicFoldersOf(root: string, location = ""): string[] {
+  return (classPathPlaces(location) ?? PUBLIC_FOLDERS).filter((folder) => isFolder(join(root, folder)));
+}
+
+/** `server.static.location`, unless it takes a value that only the deployment has. */
+export function staticLocationOf(context: Context | undefined): string | undefined {
+  try {
+    return context?.environment.bind("server.static.location", setting.optional(setting.string()));
+  } catch {
+    return undefined;
+  }
 }
 
 /** Makes `public/` beside the bundle hold what the project's does, and nothing that has been removed from it. */
-export function copyPublicFolder(root: string, outDir: string): void {
-  const source = hasPublicFolder(root) ? realpathSync(join(root, "public")) : undefined;
+export function copyPublicFolder(root: string, outDir: string, location: string | undefined): void {
+  const [folder = ""] = publicFoldersOf(root, location);
+  const source = folder && realpathSync(join(root, folder));
   const copy = join(outDir, "public");
   if (existsSync(copy) && realpathSync(copy) === source) return;
-  const files = source ? filesIn(source, "", [source]) : [];
-  if (existsSync(join(copy, MARKER))) rmSync(copy, { recursive: true });
+  const files = source ? filesIn({ name: folder, source }, "", [source]) : [];
+  if (existsSync(join(copy, COPY_MARKER))) rmSync(copy, { recursive: true });
   if (!source) return;
   if (existsSync(copy) || `${realpathSync(outDir)}${sep}`.startsWith(source + sep)) {
     throw bootError(
       "EB_PUBLIC_INVALID",
-      `${displayPath(copy)} cannot take the copy of public/: the build did not make it, or it lies inside public/.`,
+      `${displayPath(copy)} cannot take the copy of ${folder}/: the build did not make it, or it lies inside ${folder}/.`,
       "Choose another --out-dir.",
     );
   }
   mkdirSync(copy);
-  writeFileSync(join(copy, MARKER), "");
+  writeFileSync(join(copy, COPY_MARKER), folder);
   for (const path of files) {
     mkdirSync(dirname(join(copy, path)), { recursive: true });
     copyFileSync(join(source, path), join(copy, path));
@@ -45,18 +61,23 @@ export function copyPublicFolder(root: string, outDir: string): void {
 }
 
 /** `ancestors` are the real paths of the folders above, by which a link that loops is known. */
-function filesIn(source: string, folder: string, ancestors: readonly string[]): string[] {
+function filesIn(top: { name: string; source: string }, folder: string, ancestors: readonly string[]): string[] {
+  const { source } = top;
   const paths = readdirSync(join(source, folder)).map((name) => folder + name);
   return paths.filter(isPublic).flatMap((path) => {
     const real = existsSync(join(source, path)) ? realpathSync(join(source, path)) : "";
     if (!real.startsWith(source + sep) || ancestors.includes(real)) {
       throw bootError(
         "EB_PUBLIC_INVALID",
-        `public/${printable(path)} is a link that leads out of public/, nowhere, or round in a circle.`,
+        `${top.name}/${printable(path)} is a link that leads out of ${top.name}/, nowhere, or round in a circle.`,
         "Put the file itself there, or remove the link.",
       );
     }
     const stats = statSync(real);
-    return stats.isDirectory() ? filesIn(source, `${path}/`, [...ancestors, real]) : stats.isFile() ? path : [];
+    return stats.isDirectory() ? filesIn(top, `${path}/`, [...ancestors, real]) : stats.isFile() ? path : [];
   });
+}
+
+function isFolder(path: string): boolean {
+  return existsSync(path) && statSync(path).isDirectory();
 }

@@ -23,6 +23,8 @@ const SOURCE = /\.[cm]?[jt]sx?$/;
 const NEVER_SCANNED = [
   "**/{node_modules,test,tests,__tests__,__mocks__,__fixtures__}/**",
   "dist/**",
+  // A Spring service's static files, which may be scripts for a browser.
+  "**/main/resources/**",
   "**/*.{test,spec,test-d,bench,d}.*",
   "{vite,vitest}.config.*",
 ];

@@ -2,14 +2,14 @@ import { staticFiles as fromDisk } from "../../../adapters/process/static-files.
 import { staticFiles as fromAssets } from "../../../adapters/workers/static-files.ts";
 import { declaredBy } from "../../autoconfigure/declared.ts";
 import type { Inspection } from "./inspect.ts";
-import { hasPublicFolder } from "./public-folder.ts";
+import { publicFoldersOf } from "./public-folder.ts";
 
 /** Adds the starter that serves `public/` where there is such a folder, as a user could by listing it. */
 export function withStaticFiles(inspection: Inspection): Inspection {
   const { application, target, project, additions, declared } = inspection;
   const starter = target.name === "workers" ? fromAssets : fromDisk;
   const isPresent = [...declared, ...(target.host().starters ?? [])].includes(starter);
-  if (isPresent || !hasPublicFolder(project.root)) return inspection;
+  if (isPresent || publicFoldersOf(project.root).length === 0) return inspection;
 
   const reference = { module: `edgeboot/${target.name}`, name: starter.name };
   return {

@@ -1,6 +1,7 @@
 import { existsSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { globSync } from "tinyglobby";
+import { CLASS_PATH } from "../../../adapters/process/class-path.ts";
 import type { Context } from "../../context/context.ts";
 import { printable, quote } from "../../diagnostics/text.ts";
 import { FEATURE_ORDER } from "../../web/features/feature.ts";
@@ -8,6 +9,7 @@ import { isPublic, spellingsOf } from "../../web/files/names.ts";
 import type { GuardDefinition } from "../../web/filters/filter.ts";
 import { coverageOf, exclusionOf } from "../../web/filters/path-patterns.ts";
 import { Filter } from "../../web/roles.ts";
+import { publicFoldersOf, staticLocationOf } from "../build/public-folder.ts";
 import { displayPath, readText } from "../project.ts";
 import type { Findings } from "./findings.ts";
 import type { WranglerConfig } from "./wrangler-config.ts";
@@ -22,7 +24,16 @@ export async function checkPublicFiles(
   wrangler: WranglerConfig | undefined,
   findings: Findings,
 ): Promise<void> {
-  const folder = wrangler?.assets ? resolve(dirname(wrangler.file), wrangler.assets) : join(root, "public");
+  const [own = "public", ...unserved] = publicFoldersOf(root, staticLocationOf(context));
+  const folder = wrangler?.assets ? resolve(dirname(wrangler.file), wrangler.assets) : join(root, own);
+  for (const other of [own, ...unserved].filter((name) => name.startsWith(CLASS_PATH))) {
+    if (wrangler && !wrangler.assets && other === own) {
+      const directory = displayPath(folder, dirname(resolve(wrangler.file)));
+      findings.warn(`${own}/ is not served. Set assets.directory to "${directory}" in ${wrangler.file}.`);
+    } else if (join(root, other) !== folder) {
+      findings.warn(`${other}/ is not served, since ${displayPath(folder, root)}/ is. Move its files there.`);
+    }
+  }
   if (!existsSync(folder)) return;
   const workers = wrangler?.assets ? wrangler : undefined;
   if (!workers && context.definitions("staticFilesFilter").length === 0) return;

@@ -4,7 +4,7 @@ import type { Context } from "../../context/context.ts";
 import { Resources } from "../../context/resources.ts";
 import { BootError, type Failure } from "../../diagnostics/boot-error.ts";
 import { setting } from "../../environment/binding/settings.ts";
-import { findFiles, MIGRATIONS_FOLDER, type MigrationFile } from "../../starters/sql/migrations/files.ts";
+import { findFiles, flywayFiles, MIGRATIONS_FOLDER, type MigrationFile } from "../../starters/sql/migrations/files.ts";
 import { chooseMigrations } from "../../starters/sql/migrations/names.ts";
 import { readScript } from "../../starters/sql/migrations/script.ts";
 import { flywayFolderShape, migrationSettings } from "../../starters/sql/settings.ts";
@@ -49,6 +49,12 @@ export function checkMigrations(context: Context, findings: Findings): void {
     !context.environment.mentions("boot.sql.migrations.enabled")
   ) {
     findings.warn(`spring.flyway.enabled does not turn off ${MIGRATIONS_FOLDER}. Set boot.sql.migrations.enabled.`);
+  }
+  const [unused] = flyway.enabled ? flywayFiles(resources, flyway, "postgres") : [];
+  if (unused && unused.folder !== MIGRATIONS_FOLDER && filesFor("postgres")[0]?.folder === MIGRATIONS_FOLDER) {
+    findings.warn(
+      `The migrations in ${unused.folder} are not applied, since ${MIGRATIONS_FOLDER} has files. Keep them all in one of the two.`,
+    );
   }
   if (flyway.enabled && flyway.locations && all.every((engine) => filesFor(engine).length === 0)) {
     findings.warn("spring.flyway.locations names no folder with migrations, from the project's root.");

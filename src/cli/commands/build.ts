@@ -5,7 +5,7 @@ import { printable } from "../../diagnostics/text.ts";
 import { compile } from "../build/compile.ts";
 import { generateDeclarations } from "../build/generate.ts";
 import { describePlans } from "../build/plans/deployments.ts";
-import { copyPublicFolder } from "../build/public-folder.ts";
+import { copyPublicFolder, staticLocationOf } from "../build/public-folder.ts";
 import { type Bundle, writeBundle, writeOutput } from "../build/write-bundle.ts";
 import { command } from "../command.ts";
 import { configSchema, SCHEMA_FILE } from "../config/schema.ts";
@@ -40,7 +40,7 @@ export default command({
 
     writeBundle(bundle);
     if (target.name === "workers") writeOutput(join(outDir, "index.d.ts"), generateDeclarations(inspection, outDir));
-    else copyPublicFolder(project.root, outDir);
+    else copyPublicFolder(project.root, outDir, staticLocationOf(context));
     if (target.name === "lambda") {
       const refusal = (await import("../build/packages/external-packages.ts")).copyPackages(packages, outDir);
       if (refusal) printWarning(refusal);
@@ -48,8 +48,7 @@ export default command({
     for (const [name, text] of Object.entries((context && target.companions?.(context)) ?? {}))
       writeOutput(join(outDir, name), text);
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));
-    const packaged = Object.keys(files.contents).filter((path) => files.contents[path] !== null);
-    if (packaged.length) console.log(paint("dim", `Packaged ${packaged.join(", ")}`));
+    if (files.places.length > 0) console.log(paint("dim", printable(`Packaged ${files.places.join(", ")}`)));
     // A server is never planned ahead, which is not worth saying after each save.
     if (!(isDevelopment && target.readsDisk)) console.log(paint("dim", printable(describePlans(plans))));
     const size = isDevelopment ? "for development" : `(${sizeOf(bundle)})`;

@@ -11,14 +11,15 @@ export interface MigrationFile {
   readonly text: string;
 }
 
+type FlywayFolders = Pick<FlywaySettings, "enabled" | "locations">;
+
 /** The files in `db/migrations`, or if it has none, those in Flyway's folders. They are for all engines. */
-export function findFiles(
-  resources: Resources,
-  flyway: Pick<FlywaySettings, "enabled" | "locations">,
-  engine: string,
-): MigrationFile[] {
+export function findFiles(resources: Resources, flyway: FlywayFolders, engine: string): MigrationFile[] {
   const own = filesIn(resources, MIGRATIONS_FOLDER, "");
-  if (own.length > 0 || !flyway.enabled) return own;
+  return own.length > 0 || !flyway.enabled ? own : flywayFiles(resources, flyway, engine);
+}
+
+export function flywayFiles(resources: Resources, flyway: FlywayFolders, engine: string): MigrationFile[] {
   const vendors = { d1: ["sqlite"], mysql: ["mysql", "mariadb"], postgres: ["postgresql"] }[engine] ?? [engine];
   return (flyway.locations ?? ["db/migration"]).flatMap((location) => {
     const found = vendors.map((vendor) => filesIn(resources, folderOf(location).replace("{vendor}", vendor), ""));

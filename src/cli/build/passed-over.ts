@@ -1,0 +1,62 @@
+// Files that Spring would read and edgeboot does not. Each gets a word, so that none seems to have an effect.
+
+import { CLASS_PATH } from "../../../adapters/process/class-path.ts";
+import { type DiskSource, MAIN_CONFIG } from "../../../adapters/process/disk-files.ts";
+import { printable } from "../../diagnostics/text.ts";
+import { EXTENSIONS } from "../../environment/config/file-source.ts";
+import type { Property } from "../../environment/property-source.ts";
+
+/** Every value that any config file gives for a key. */
+type ValuesOf = (key: string) => readonly Property[];
+
+/** Each with what does its job here. */
+const NO_COUNTERPART: readonly (readonly [folder: string, name: RegExp, advice: string])[] = [
+  [CLASS_PATH, /^bootstrap(-.+)?\.(ya?ml|properties)$/, "Move its keys to application.yml."],
+  [CLASS_PATH, /^(logback|log4j2)(-spring)?\.\w+$/, "Set logging.level.<name> and logging.format instead."],
+  [`${CLASS_PATH}db/changelog/`, /^db\.changelog-master\./, "Write Liquibase's changes as SQL files in db/migration."],
+  [
+    "src/test/resources/",
+    /^application(-.+)?\.(ya?ml|properties)$/,
+    `Give its keys to testApplication as properties, or put them in ${CLASS_PATH}application-test.yml.`,
+  ],
+];
+
+export function passedOver(disk: DiskSource, packaged: Iterable<string>, valuesOf: ValuesOf): string[] {
+  const unsupported = NO_COUNTERPART.flatMap(([folder, pattern, advice]) =>
+    (disk.list(folder) ?? []).flatMap((name) => (pattern.test(name) ? `${folder}${name} is not read. ${advice}` : [])),
+  );
+  return [...hiddenByRoot(disk, packaged), ...initScripts(disk, valuesOf), ...unsupported].map(printable);
+}
+
+function hiddenByRoot(disk: DiskSource, packaged: Iterable<string>): string[] {
+  const configs = (disk.list(CLASS_PATH) ?? []).filter((name) => MAIN_CONFIG.test(name));
+  const ownConfig = EXTENSIONS.map((extension) => `application${extension}`).find((name) => disk.locate(name) === name);
+  const paths = new Set(packaged);
+  return [...new Set([...configs, ...paths])].flatMap((path) => {
+    const twin = CLASS_PATH + path;
+    if (!disk.locate(twin) || disk.locate(path) === twin || paths.has(twin)) return [];
+    const own = disk.locate(path) ?? ownConfig;
+    return `${twin} is not read, since the project's root has its own ${own}. Keep them in one of the two places.`;
+  });
+}
+
+/** Projects on D1 often have a `schema.sql` for Wrangler, so one in the root counts only where Spring is spoken of. */
+function initScripts(disk: DiskSource, valuesOf: ValuesOf): string[] {
+  const modes = valuesOf("boot.sql.init.mode").map(({ value }) => value.toLowerCase());
+  if (modes.length > 0 && modes.every((mode) => mode === "never")) return [];
+  const isSprings = modes.length > 0 || valuesOf("boot.datasource.url").some(({ value }) => value.startsWith("jdbc:"));
+  const scripts = ["schema", "data"].flatMap((kind) => {
+    const named = valuesOf(`boot.sql.init.${kind}-locations`).map(({ value }) => value);
+    if (named.length > 0) return [...new Set(named)];
+    const names = (disk.list("") ?? []).filter((name) => new RegExp(`^${kind}(-\\w+)?\\.sql$`).test(name));
+    return names
+      .flatMap((name) => disk.locate(name) ?? [])
+      .filter((place) => isSprings || place.startsWith(CLASS_PATH));
+  });
+  if (scripts.length === 0) return [];
+  return [
+    `${scripts.join(", ")}: edgeboot runs no spring.sql.init scripts. Make them migrations, which the sql starter ` +
+      "applies once: move a schema to db/migration/V1__schema.sql and its data to db/migration/V2__data.sql, or to " +
+      "the next free versions. To keep them as they are, set spring.sql.init.mode to never.",
+  ];
+}
