@@ -4,6 +4,7 @@ import { splitName } from "./names.ts";
 import { resolvePlaceholders } from "./placeholders.ts";
 import { matchesProfileExpression } from "./profile-expression.ts";
 import { mention, type Property, type PropertySource } from "./property-source.ts";
+import { springKeySource } from "./spring-key-source.ts";
 
 /** The ranks of property sources, highest first. */
 const TIERS = ["arguments", "json", "variables", "random", "files", "declared", "defaults"] as const;
@@ -16,6 +17,8 @@ export interface Environment {
   readonly defaultProfiles: readonly string[];
   /** Highest first. */
   readonly sources: readonly PropertySource[];
+  /** @internal `sources`, and below them one that reads Spring's names for edgeboot's keys. */
+  readonly searched: readonly PropertySource[];
   /** The winning value, with its placeholders resolved. Write `name` in lower case with dashes to match any spelling. */
   get(name: string): string | undefined;
   /** As `get`, with the value's origin. */
@@ -34,9 +37,13 @@ export class StandardEnvironment implements Environment {
   activeProfiles: readonly string[] = [];
   defaultProfiles: readonly string[] = ["default"];
   sources: readonly PropertySource[] = [];
+  searched: readonly PropertySource[] = [];
+  /** Java's, such as `user.home`. No setting is bound to one, since an application may have a `user.name` of its own. */
+  systemProperty: ((name: string) => string | undefined) | undefined;
   /** What `addSource` was given, which no build has seen. */
   readonly added: PropertySource[] = [];
   readonly #tiers = new Map<SourceTier, readonly PropertySource[]>();
+  readonly #springKeys = springKeySource(this);
 
   /** The profiles that select documents and beans. */
   get acceptedProfiles(): readonly string[] {
@@ -48,7 +55,7 @@ export class StandardEnvironment implements Environment {
   }
 
   property(name: string): Property | undefined {
-    const property = this.lookUp(name);
+    const property = this.lookUp(name) ?? this.#springKeys.find(splitName(name));
     return property && this.expand(property);
   }
 
@@ -74,14 +81,15 @@ export class StandardEnvironment implements Environment {
     return this.sources.some((source) => mention(source, name));
   }
 
-  /** The winning property, as it was written. */
+  /** The winning property, as it was written and under that very name: this is what a placeholder finds. */
   lookUp(name: string): Property | undefined {
     const path = splitName(name);
     for (const source of this.sources) {
       const property = source.get(name, path);
       if (property) return property;
     }
-    return undefined;
+    const value = this.systemProperty?.(name);
+    return value === undefined ? undefined : { key: name, value, origin: `system property ${name}` };
   }
 
   expand(property: Property): Property {
@@ -95,5 +103,6 @@ export class StandardEnvironment implements Environment {
   setTier(tier: SourceTier, sources: readonly PropertySource[]): void {
     this.#tiers.set(tier, sources);
     this.sources = TIERS.flatMap((name) => this.tier(name));
+    this.searched = [...this.sources, this.#springKeys];
   }
 }

@@ -42,6 +42,11 @@ export function variableName(key: string): string {
   return key.toUpperCase().replace(/[-\]]/g, "").replace(/\W/g, "_");
 }
 
+/** A list's index, as a file or as a variable writes it. */
+export function isIndex(part: string): boolean {
+  return /^(\d+|\[\d+\])$/.test(part);
+}
+
 function isBracketed(part: string): boolean {
   return part[0] === "[";
 }

@@ -81,6 +81,10 @@ export class IndexedSource implements PropertySource {
     return found;
   }
 
+  protected named(key: string): Property | undefined {
+    return this.#exact.get(key);
+  }
+
   protected hasRoot(part: string): boolean {
     return this.#root.children.has(relaxPart(part, 0));
   }

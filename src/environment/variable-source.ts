@@ -1,8 +1,11 @@
-import { type Path, splitName } from "./names.ts";
+import { mapKey, type Path, splitName } from "./names.ts";
 import { flatten, IndexedSource, type Property } from "./property-source.ts";
 import { isData, type Variables } from "./variables.ts";
 
-/** `SHOP_CARTLIMIT` and `SHOP_CART_LIMIT` both set `shop.cart-limit`, and the first form wins. */
+/**
+ * `SHOP_CARTLIMIT` and `SHOP_CART_LIMIT` both set `shop.cart-limit`. As in Spring, the first form wins, then the second,
+ * then the two in lower case, and then any other spelling.
+ */
 export class VariableSource extends IndexedSource {
   /** The properties that come from inside a table or an array. */
   readonly #fields: ReadonlySet<Property>;
@@ -24,18 +27,30 @@ export class VariableSource extends IndexedSource {
   }
 
   override get(name: string, path: Path): Property | undefined {
-    const shouted = name.toUpperCase().replace(/[.-]/g, "_");
-    return super.get(name, path) ?? super.get(shouted, [shouted]);
+    const plain = name.replace(/[.-]/g, "_");
+    return (
+      super.get(name, path) ?? this.named(plain) ?? this.named(name.toUpperCase()) ?? this.named(plain.toUpperCase())
+    );
   }
 
   override find(path: Path): Property | undefined {
     if (this.#lacksRoot(path)) return undefined;
-    return super.find(path) ?? this.#otherForms(path, (form) => [[[], super.find(form)]])[0]?.[1];
+    const found = super.find(path) ?? this.#otherForms(path, (form) => [[[], super.find(form)]])[0]?.[1];
+    return found && (this.#preferredTo(found, path) ?? found);
   }
 
   override below(path: Path): [Path, Property][] {
     if (this.#lacksRoot(path)) return [];
     return [...super.below(path), ...this.#otherForms(path, (form) => super.below(form))];
+  }
+
+  /** The variable for `path` that comes first in Spring's order, of those that begin with the word that `found` does. */
+  #preferredTo(found: Property, path: Path): Property | undefined {
+    const root = /^spring[._]/i.test(found.key) && path[0] === "boot" ? "spring" : path[0];
+    const name = [root, ...path.slice(1).map(mapKey)].join("_");
+    const forms = [name.replaceAll("-", ""), name.replaceAll("-", "_")];
+    const names = [...forms.map((form) => form.toUpperCase()), ...forms.map((form) => form.toLowerCase())];
+    return names.map((each) => this.named(each)).find(Boolean);
   }
 
   /** Most of planning's look-ups are for `boot` and `server`, which few variables set. */

@@ -1,14 +1,13 @@
 import type { BeanDefinition } from "../beans/definition.ts";
 import { settingsBean } from "../context/properties.ts";
-import { type Bound, object, optional } from "../environment/binding/collections.ts";
+import { type Bound, object } from "../environment/binding/collections.ts";
 import { boolean, oneOf, size, string } from "../environment/binding/scalars.ts";
 
 // Spring 2.2 and earlier took a boolean.
 const disclosure = oneOf(["never", "always", "false", "true"], "never");
 
 const shape = {
-  contextPath: optional(string()),
-  servlet: object({ contextPath: string("") }),
+  contextPath: string(""),
   maxRequestSize: size("10MB"),
   routeChecks: boolean(false),
   error: object({ includeMessage: disclosure, includeStacktrace: disclosure }),
@@ -22,8 +21,7 @@ export const WEB_SETTINGS = object(shape);
 export const webSettings = settingsBean<WebSettings>({ key: "server", setting: WEB_SETTINGS, partial: true });
 
 /** Empty, or with a slash at its start and none at its end. */
-export function contextPathOf({ contextPath, servlet }: WebSettings): string | Promise<string> {
-  const path = contextPath ?? servlet.contextPath;
+export function contextPathOf({ contextPath: path }: WebSettings): string | Promise<string> {
   return path === ""
     ? path
     : import("./routing/context-path.ts").then(({ parseContextPath }) => parseContextPath(path));

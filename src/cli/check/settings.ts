@@ -19,7 +19,7 @@ export async function checkSettings(context: Context, findings: Findings): Promi
     warnOfUnknownKeys(context, binds);
     const binding = new Binding(environment);
     const path = canonicalPath(binds.key);
-    const value = bind(binds.setting, path, environment.sources, binding);
+    const value = bind(binds.setting, path, environment.searched, binding);
     // A schema can only judge a value that is complete.
     const issues = binding.faults.length ? undefined : (await binds.schema?.["~standard"].validate(value))?.issues;
     if (issues) noteIssues(issues, path, binds.setting, binding);

@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import process from "node:process";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
+import { systemProperties } from "../../../adapters/process/system-properties.ts";
 import type { ApplicationOptions } from "../../application/application.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
 import { declaredBy } from "../../autoconfigure/declared.ts";
@@ -34,7 +35,9 @@ export default command({
     const logging = new Logging("text");
     logging.divert(({ message }) => printWarning(printable(message)));
     const environment = createEnvironment(parseArguments(appArguments), process.env, application?.defaultProperties);
-    const files = filesOnDisk(resolve(flags.root ?? "."));
+    const root = resolve(flags.root ?? ".");
+    environment.systemProperty = systemProperties(root);
+    const files = filesOnDisk(root);
     const options = { files, variables: process.env, log: logging.logger("edgeboot") };
     await resolveConfigFiles(environment, application?.additionalProfiles ?? [], options);
     for (const source of declaredSources) {

@@ -42,7 +42,7 @@ export function explain(
 ): Explanation | undefined {
   const { secrets, lenient } = options;
   const path = splitName(key);
-  const [winner, ...losers] = environment.sources.flatMap(
+  const [winner = environment.lookUp(key), ...losers] = environment.searched.flatMap(
     (source) => (anySpelling ? source.find(anySpelling) : source.get(key, path)) ?? [],
   );
   if (!winner) return undefined;

@@ -5,7 +5,9 @@ import { declaredBy } from "../../autoconfigure/declared.ts";
 import { isDefinition } from "../../beans/definition.ts";
 import type { BoundSetting, Setting } from "../../environment/binding/setting.ts";
 import { setting } from "../../environment/binding/settings.ts";
-import { canonicalPath, kebabCase, mapKey } from "../../environment/names.ts";
+import { isRead } from "../../environment/binding/unknown-keys.ts";
+import { canonicalPath, kebabCase, mapKey, splitName } from "../../environment/names.ts";
+import { SPRING_KEYS } from "../../environment/spring-keys.ts";
 import type { Inspection } from "../build/inspect.ts";
 
 export const SCHEMA_FILE = "dist/application.schema.json";
@@ -63,25 +65,31 @@ export function configSchema(inspection: Inspection): string {
   return `${JSON.stringify(schemaOf(inspection), (key, value) => (isPrivate(key, value) ? undefined : value), 2)}\n`;
 }
 
-export function schemaOf({ declared }: Inspection): Schema {
-  const root: Schema = {
-    $schema: "http://json-schema.org/draft-07/schema#",
-    title: "application.yml",
-    type: ["object", "null"],
-  };
+/** Every setting of the application and of edgeboot's own, whatever the conditions say. */
+export function settingsOf({ declared }: Inspection): BoundSetting[] {
   // A server has the keys of every web feature, and one file serves all targets.
   const definitions = [...declared, ...declaredBy(nodeHost().starters ?? [])].filter(isDefinition);
-  const bound: BoundSetting[] = [
+  return [
     { key: "boot", setting: BOOT_SETTINGS },
     { key: "boot", setting: OTHER_BOOT_SETTINGS },
     { key: "logging", setting: LOGGING_SETTINGS },
     ...definitions.flatMap(({ binds }) => binds ?? []),
   ];
-  for (const { key, setting } of bound)
-    describe(
-      canonicalPath(key).reduce((parent, part) => childOf(parent, mapKey(part)), root),
-      setting,
-    );
+}
+
+export function schemaOf(inspection: Inspection): Schema {
+  const root: Schema = {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "application.yml",
+    type: ["object", "null"],
+  };
+  const at = (key: string): Schema => canonicalPath(key).reduce((parent, part) => childOf(parent, mapKey(part)), root);
+  const bound = settingsOf(inspection);
+  for (const { key, setting } of bound) describe(at(key), setting);
+  for (const [own, springs] of SPRING_KEYS) {
+    if (isRead(splitName(own), bound))
+      at(springs.replace(/^spring\./, "boot.")).description = `Spring's name for ${own}.`;
+  }
   childOf(root, "spring").$ref = "#/properties/boot";
   return root;
 }

@@ -1,6 +1,6 @@
 import type { StandardEnvironment } from "../environment.ts";
 import { MAX_LIST_INDEX } from "../limits.ts";
-import { joinName, kebabCase, mapKey, type Path, splitName } from "../names.ts";
+import { isIndex, joinName, kebabCase, mapKey, type Path, splitName } from "../names.ts";
 import type { Property, PropertySource } from "../property-source.ts";
 import { Binding } from "./binding.ts";
 import { map, optional } from "./collections.ts";
@@ -10,13 +10,11 @@ import type { Setting } from "./setting.ts";
 
 type Sources = readonly PropertySource[];
 
-const INDEX = /^(\d+|\[\d+\])$/;
-
 export function bindOrThrow<T>(
   environment: StandardEnvironment,
   name: string,
   setting: Setting<T>,
-  sources = environment.sources,
+  sources = environment.searched,
 ): T {
   const binding = new Binding(environment);
   const value = bind(setting, splitName(name), sources, binding);
@@ -77,7 +75,7 @@ function bindList(
   for (const source of sources) {
     const text = source.find(path);
     if (text) return splitList(item, path, text, binding);
-    const indexed = source.below(path).filter(([[index = ""]]) => INDEX.test(index));
+    const indexed = source.below(path).filter(([[index = ""]]) => isIndex(index));
     if (indexed.length > 0) {
       const length = countItems(indexed, binding);
       return Array.from({ length }, (_, index) => bind(item, [...path, `[${index}]`], [source], binding));
@@ -133,7 +131,7 @@ function bindMap(item: Setting, fallback: object | undefined, path: Path, source
 function keyLength(item: Setting, rest: Path): number {
   if (isSingleValue(item)) return rest.length;
   if (item.kind !== "list") return 1;
-  const index = rest.findIndex((part, position) => position > 0 && INDEX.test(part));
+  const index = rest.findIndex((part, position) => position > 0 && isIndex(part));
   return index < 0 ? rest.length : index;
 }
 

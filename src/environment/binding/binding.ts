@@ -4,6 +4,7 @@ import type { StandardEnvironment } from "../environment.ts";
 import { joinName, type Path, variableName } from "../names.ts";
 import type { Property } from "../property-source.ts";
 import { maskPasswords } from "../secret-values.ts";
+import { provenanceOf } from "./platform-variables.ts";
 
 /** One thing that is wrong with the configuration. */
 export interface BindFault {
@@ -14,6 +15,8 @@ export interface BindFault {
   /** The name of a placeholder in the value that is not set. */
   readonly placeholder?: string;
   readonly problem: string;
+  /** Who set the variable, if a platform did. */
+  readonly note?: string;
   readonly action: string;
 }
 
@@ -52,7 +55,8 @@ export class Binding {
   /** Placeholders are shown as they were written, since one may stand for another setting's secret. */
   refuse(property: Property, problem: string, action: string): undefined {
     const { key, value, written = value, origin, secret } = property;
-    this.faults.push({ key, value: secret ? MASK : maskPasswords(written), origin, problem, action });
+    const provenance = provenanceOf(property, (name) => this.#environment.lookUp(name));
+    this.faults.push({ key, value: secret ? MASK : maskPasswords(written), origin, problem, action, ...provenance });
     return undefined;
   }
 
@@ -70,11 +74,11 @@ export class Binding {
 }
 
 export function bindFailure(faults: readonly BindFault[], bean?: string): BootError {
-  const descriptions = faults.map(({ key, value, origin, problem }) => {
+  const descriptions = faults.map(({ key, value, origin, problem, note }) => {
     const what = `${key} ${value === undefined ? "" : `is ${quote(value)}, which `}${problem}.`;
     const asker = bean && `${origin ? ", and bean" : "Bean"} ${quote(bean)} needs it`;
     const where = (origin ? `It comes from ${origin}` : "") + (asker ?? "");
-    return printable(what) + (where && `\n${printable(where)}.`);
+    return printable(what) + (where && `\n${printable(where)}.`) + (note ? `\n${printable(note)}` : "");
   });
   const actions = new Set(faults.map(({ action }) => printable(action)));
   return bootError("EB_BIND_FAILED", descriptions.join("\n\n"), [...actions].join("\n"), { faults });

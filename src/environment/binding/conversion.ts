@@ -34,7 +34,8 @@ export function convert(setting: Setting, property: Property, binding: Binding):
   if (item) return convert(item, property, binding);
   if (form) return form.parse(property.value) ?? binding.refuse(property, form.problem, form.action);
   if (kind === "string" || kind === "secret") return property.value;
-  const { parse, expected, example } = CONVERSIONS[kind] ?? (kind === "enum" ? choiceOf(setting) : numberOf(setting));
+  const { parse, expected, example } =
+    CONVERSIONS[kind] ?? (kind === "enum" ? choiceOf(setting) : numberOf(setting, property));
   const value = parse(property.value.trim());
   const longest = kind === "duration" ? setting.bounds?.max : undefined;
   if (longest !== undefined && (value as number) > longest) {
@@ -51,7 +52,7 @@ function choiceOf({ values = [] }: Setting): Conversion {
   return { parse, expected: choices, example: choices };
 }
 
-function numberOf({ bounds: { min, max, integer } = {} }: Setting): Conversion {
+function numberOf({ bounds: { min, max, integer } = {} }: Setting, { value: given }: Property): Conversion {
   const limits = [min !== undefined && `at least ${min}`, max !== undefined && `at most ${max}`].filter(Boolean);
   const expected = `a ${integer ? "whole " : ""}number${limits.length > 0 ? ` of ${limits.join(" and ")}` : ""}`;
   const parse = (text: string): number | undefined => {
@@ -59,6 +60,6 @@ function numberOf({ bounds: { min, max, integer } = {} }: Setting): Conversion {
     if (value === undefined || value < (min ?? value) || value > (max ?? value)) return undefined;
     return integer && !Number.isInteger(value) ? undefined : value;
   };
-  const example = `${expected}, in digits and without commas: a comma can mean thousands or decimals`;
-  return { parse, expected, example };
+  const onCommas = given.includes(",") ? " and without commas: a comma can mean thousands or decimals" : "";
+  return { parse, expected, example: `${expected}, in digits${onCommas}` };
 }

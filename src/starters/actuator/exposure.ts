@@ -1,6 +1,6 @@
 import { BootError, type Condition, condition } from "../../index.ts";
 import type { EndpointDefinition, Operation } from "./endpoint.ts";
-import { type AccessSettings, EXPOSURE, entryOf, isChosen, type ManagementSettings } from "./settings.ts";
+import { ACCESS, type AccessSettings, EXPOSURE, entryOf, isChosen, type ManagementSettings } from "./settings.ts";
 
 export interface ExposedEndpoint {
   readonly definition: EndpointDefinition;
@@ -38,12 +38,14 @@ export function exposedEndpoints(
   accessSettings: AccessSettings,
 ): ExposedEndpoint[] {
   const { exposure, pathMapping } = settings.endpoints.web;
+  const { default: usual, maxPermitted } = settings.endpoints.access;
   return definitions.flatMap((definition) => {
     const { id } = definition;
     if (!/^[a-z][a-z0-9-]*$/i.test(id)) throw invalidId(id);
     if (!isChosen(id, exposure)) return [];
     const { access: stated, enabled } = entryOf(accessSettings, id) ?? {};
-    const access = stated ?? (enabled === undefined ? definition.access : enabled ? "unrestricted" : "none");
+    const wanted = stated ?? (enabled === undefined ? (usual ?? definition.access) : enabled ? "unrestricted" : "none");
+    const access = ACCESS.find((level) => level === wanted || level === maxPermitted);
     const operations = definition.operations.filter(
       (operation) => access === "unrestricted" || (access === "read-only" && operation === "read"),
     );

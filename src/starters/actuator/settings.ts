@@ -7,6 +7,10 @@ export type Visibility = (typeof VISIBILITY)[number];
 
 export const EXPOSURE = object({ include: list(string(), ["health"]), exclude: list(string(), []) });
 
+/** From the least to the most. */
+export const ACCESS = ["none", "read-only", "unrestricted"] as const;
+const access = optional(setting.enum(ACCESS));
+
 export const PORT = optional(number({ min: -1, max: 65535, integer: true }));
 
 /** What a health group may set for itself, and otherwise takes from the endpoint. */
@@ -23,6 +27,7 @@ const values = object({ showValues: setting.enum(VISIBILITY, "never") });
 
 export const managementSettings = properties("management", {
   endpoints: object({
+    access: object({ default: access, maxPermitted: access }),
     web: object({ basePath: string("/actuator"), exposure: EXPOSURE, pathMapping: map(string(), {}) }),
   }),
   endpoint: object({
@@ -49,10 +54,7 @@ export type ManagementSettings = BeanType<typeof managementSettings>;
 /** `enabled` is what Spring had before `access`. */
 export const accessSettings = property(
   "management.endpoint",
-  map(
-    object({ access: optional(setting.enum(["none", "read-only", "unrestricted"])), enabled: optional(boolean()) }),
-    {},
-  ),
+  map(object({ access, enabled: optional(boolean()) }), {}),
 );
 
 export type AccessSettings = BeanType<typeof accessSettings>;

@@ -21,5 +21,5 @@ const OFF = /^\s*(false|off|no|0|none)?\s*$/i;
 export function switchOf(environment: Environment, key: string): Property | undefined {
   const own = environment.property(`server.${key}.enabled`) ?? environment.property(`server.${key}`);
   if (own) return OFF.test(own.value) ? undefined : own;
-  return environment.sources.flatMap((source) => source.below(["server", key]))[0]?.[1];
+  return environment.searched.flatMap((source) => source.below(["server", key]))[0]?.[1];
 }

@@ -2,9 +2,10 @@ import type { Context } from "hono";
 import { getCookie, setCookie } from "hono/cookie";
 import { parseAccept } from "hono/utils/accept";
 import type { BeanDefinition } from "../../beans/definition.ts";
+import type { BeanType } from "../../beans/keys.ts";
 import { MessageSource } from "../../context/message-source.ts";
-import { property } from "../../context/properties.ts";
-import { string } from "../../environment/binding/scalars.ts";
+import { properties } from "../../context/properties.ts";
+import { oneOf, string } from "../../environment/binding/scalars.ts";
 import { contextPath } from "../settings.ts";
 import { cookieOptions } from "./cookies.ts";
 
@@ -19,6 +20,12 @@ export interface LocaleResolver {
 const ONE_YEAR = 365 * 24 * 60 * 60;
 const MAX_HEADER = 1000;
 
+const settings = properties("server.locale", {
+  cookieName: string("locale"),
+  default: string(""),
+  resolver: oneOf(["accept-header", "fixed"], "accept-header"),
+});
+
 /**
  * Injects the locale resolver. A bean with `provides: [LocaleResolver]` replaces the default one.
  *
@@ -30,8 +37,11 @@ export const LocaleResolver: BeanDefinition<LocaleResolver> = {
   name: "defaultLocaleResolver",
   fallback: true,
   destroy: false,
-  inject: [MessageSource, property("server.locale.cookie-name", string("locale")), contextPath],
-  create({ locales }: MessageSource, cookie: string, base: string): LocaleResolver {
+  inject: [MessageSource, settings, contextPath],
+  create({ locales }: MessageSource, configured: BeanType<typeof settings>, base: string): LocaleResolver {
+    const { cookieName: cookie, resolver } = configured;
+    const usual = closest(configured.default, locales) ?? locales[0] ?? "en";
+    if (resolver === "fixed") return { resolve: () => usual, change: () => false };
     const resolved = new WeakMap<Context, string>();
     return {
       resolve(c) {
@@ -39,7 +49,7 @@ export const LocaleResolver: BeanDefinition<LocaleResolver> = {
         if (known) return known;
         const accepted = parseAccept(c.req.header("Accept-Language")?.slice(0, MAX_HEADER) ?? "");
         const wishes = [getCookie(c, cookie) ?? "", ...accepted.flatMap(({ type, q }) => (q > 0 ? type : []))];
-        const locale = wishes.map((wish) => closest(wish, locales)).find(Boolean) ?? locales[0] ?? "en";
+        const locale = wishes.map((wish) => closest(wish, locales)).find(Boolean) ?? usual;
         c.header("Vary", "Accept-Language, Cookie", { append: true });
         resolved.set(c, locale);
         return locale;
