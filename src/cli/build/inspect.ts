@@ -12,6 +12,7 @@ import { evaluate } from "./loading/evaluate.ts";
 import { findContributions, optionFor } from "./manifests.ts";
 import { findScanModules, findScanSources, pickScanned, type Reference } from "./scan.ts";
 import { type BundleSettings, readBundleSettings } from "./settings.ts";
+import { driversLeftOut } from "./sql.ts";
 
 export interface InspectOptions extends WranglerOptions {
   /** Whether it is for a development server on this machine. */
@@ -43,9 +44,13 @@ export interface Inspection extends Subject {
   readonly globalScopeCalls: ReadonlySet<string>;
   /** The values of the variables that its modules read as they loaded. */
   readonly valuesRead: ReadonlySet<string>;
+  /** The keys that its code names in a look-up, a condition or a placeholder. It may compute others. */
+  keysInCode(): string[];
   /** The names that conditions of one kind ask about. */
   asked(kind: "package" | "resource" | "binding"): string[];
 }
+
+const KEY_IN_CODE = /(?:\b(?:get|bind|property|onProperty)\d*\(\s*\[?"|\$\{)([\w-]+(?:\.[\w-]+)+)[":}]/g;
 
 export async function inspect(
   project: Project,
@@ -91,6 +96,7 @@ export async function inspect(
   const isInstalled = (name: string): boolean => searchFrom.some((folder) => findPackage(name, folder));
   const packages = {
     ...Object.fromEntries(asked("package").map((name) => [name, isInstalled(name)])),
+    ...driversLeftOut(project.root, declared),
     ...app.options.packages,
   };
   const exportedClasses = Object.entries(exportsOf(project.app)).flatMap(([name, value]) =>
@@ -106,6 +112,7 @@ export async function inspect(
     scanSources,
     globalScopeCalls: evaluation.globalScopeCalls,
     valuesRead: evaluation.valuesRead,
+    keysInCode: () => Array.from(evaluation.code.matchAll(KEY_IN_CODE), ([, key]) => key as string),
     asked,
   };
 }

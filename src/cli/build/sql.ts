@@ -9,7 +9,16 @@ export function sqlConditions(root: string): string[] {
   return namesMysql(root) ? [] : ["edgeboot-no-mysql"];
 }
 
-export function namesMysql(root: string): boolean {
+/** What is not in the bundle counts as not installed, for the starter's conditions and so for `check`. */
+export function driversLeftOut(root: string, declared: readonly { readonly name: string }[]): Record<string, false> {
+  return hasSqlStarter(declared) && !namesMysql(root) ? { mysql2: false } : {};
+}
+
+export function hasSqlStarter(declared: readonly { readonly name: string }[]): boolean {
+  return declared.some(({ name }) => name === "sqlDatabase");
+}
+
+function namesMysql(root: string): boolean {
   const file = findUp(root, ["package.json"]);
   const manifest = file && dirname(file) !== EDGEBOOT_ROOT ? readJson<Record<string, object | undefined>>(file) : {};
   const lists = ["dependencies", "devDependencies", "optionalDependencies", "peerDependencies"];

@@ -12,7 +12,7 @@ export class Findings {
   readonly #needs = new Map<string, string | undefined>();
   readonly #isStrict: boolean;
 
-  /** `isStrict` makes an error of each `refusal`. */
+  /** `isStrict` is for `edgeboot check` itself: it makes an error of each `refusal`, and takes advice. */
   constructor(isStrict = true) {
     this.#isStrict = isStrict;
   }
@@ -42,6 +42,11 @@ export class Findings {
 
   warn(message: string): void {
     this.#warnings.add(message);
+  }
+
+  /** Worth reading once, and so left out of a build's output, which development prints at every change. */
+  advise(message: string): void {
+    if (this.#isStrict) this.warn(message);
   }
 
   /** Something that only the deployment can supply. */

@@ -1,6 +1,6 @@
 import type { Context } from "../../context/context.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { distance } from "../../environment/binding/unknown-keys.ts";
+import { isSlipFor } from "../../environment/binding/unknown-keys.ts";
 import { joinName, type Path, relaxPart, splitName } from "../../environment/names.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { type Schema, schemaOf } from "../config/schema.ts";
@@ -21,6 +21,10 @@ export function checkSpelling({ environment }: Context, inspection: Inspection, 
       findings.warn(printable(`${origin}: ${key} is text, but should hold keys. Is a space missing after a colon?`));
     }
   }
+}
+
+export function isMisspelt(root: Schema, path: Path): boolean {
+  return !!follow(root, path, 0, false)?.corrected;
 }
 
 interface Match {
@@ -48,11 +52,4 @@ function follow(
     .filter(([name]) => isSlipFor(part, name))
     .map(([name, child]) => follow(child, path.with(position, name), position + 1, true))
     .find(Boolean);
-}
-
-/** One letter added, dropped or changed, or two swapped. Short words are all near each other. */
-function isSlipFor(typed: string, known: string): boolean {
-  const lettersOf = (word: string): string => [...relaxPart(word)].sort().join("");
-  const edits = distance(typed, known);
-  return known.length > 3 && (edits === 1 || (edits === 2 && lettersOf(typed) === lettersOf(known)));
 }

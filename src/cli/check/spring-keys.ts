@@ -1,28 +1,98 @@
-import type { Context } from "../../context/context.ts";
+import { isConfiguration } from "../../autoconfigure/configuration.ts";
+import { declaredBy } from "../../autoconfigure/declared.ts";
+import { isDefinition } from "../../beans/definition.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { mention } from "../../environment/property-source.ts";
+import { unknown } from "../../environment/binding/collections.ts";
+import type { BoundSetting } from "../../environment/binding/setting.ts";
+import { findUnknownKeys, isRead, startsWith } from "../../environment/binding/unknown-keys.ts";
+import { joinName, splitName } from "../../environment/names.ts";
+import { type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
+import { relaxKey } from "../../environment/relaxed-names.ts";
+import { javaDatabaseOf } from "../../starters/sql/drivers/settings.ts";
+import type { CollectedFiles } from "../build/collect-files.ts";
+import type { Inspection } from "../build/inspect.ts";
+import { schemaOf, settingsOf } from "../config/schema.ts";
 import type { Findings } from "./findings.ts";
+import { isMisspelt } from "./spelling.ts";
+import { FAMILIES, type Family, OTHER_ADVICE } from "./spring-families.ts";
 
-/** Spring Boot's keys that edgeboot does not read, each with the one that does its job. */
-const COUNTERPARTS: Readonly<Record<string, string>> = {
-  "boot.servlet.multipart.max-file-size": "server.multipart.max-file-size",
-  "boot.servlet.multipart.max-request-size": "server.max-request-size",
-  "server.tomcat.accesslog.enabled": "server.access-log.enabled",
-  "server.tomcat.connection-timeout": "server.timeout.headers",
-  "server.tomcat.keep-alive-timeout": "server.timeout.idle",
-  "boot.datasource.hikari.maximum-pool-size": "boot.datasource.pool-size",
-  "boot.datasource.hikari.connection-timeout": "boot.datasource.connection-timeout",
-  "boot.cache.redis.time-to-live": "boot.cache.ttl",
-  "logging.structured.format.console": "logging.format",
-};
+/** Keys that no setting declares, and that are read all the same, or that another check speaks of. */
+const READ_ELSEWHERE = ["boot.config", "boot.application", "boot.boot.enableautoconfiguration", "boot.sql.init"];
 
-/** A file that came from a Spring service must not seem to set a limit or a switch that it does not set. */
-export function checkSpringKeys({ environment }: Context, findings: Findings): void {
-  for (const [springKey, counterpart] of Object.entries(COUNTERPARTS)) {
-    // With both, the file serves both frameworks.
-    if (environment.mentions(counterpart)) continue;
-    for (const { key, origin } of environment.sources.flatMap((source) => mention(source, springKey) ?? [])) {
-      findings.warn(printable(`${origin}: edgeboot does not read ${key}. Set ${counterpart}.`));
-    }
+/** Of a family that has no counterpart. Where a starter reads a part, each key that it leaves is named. */
+const MOST_NAMED = 3;
+
+/** A file that came from a Spring service must not seem to set what it does not set. It covers all profiles at once. */
+export function checkSpringKeys(inspection: Inspection, files: CollectedFiles, findings: Findings): void {
+  const listed = inspection.declared.filter(isConfiguration).map(({ name }) => name);
+  const hasStarter = ({ starters = [], settings }: Family): boolean =>
+    starters.some((name) => listed.includes(name)) || inspection.declared.some((declared) => declared === settings);
+  const defaults = propertySource("default properties", inspection.application.defaultProperties ?? {});
+  const sources = [...files.sources, defaults];
+
+  const families = new Map<string, { readonly family: Family; readonly properties: [Property, ...Property[]] }>();
+  for (const property of unreadKeys(inspection, sources, FAMILIES.filter(hasStarter))) {
+    const [prefix, family] = familyOf(property.key) ?? [];
+    if (!prefix || !family) continue;
+    const known = families.get(prefix);
+    if (known) known.properties.push(property);
+    else families.set(prefix, { family, properties: [property] });
+  }
+
+  for (const [prefix, { family, properties }] of families) {
+    const [starter] = hasStarter(family) ? [] : (family.starters ?? []);
+    const names = namesOf(prefix, properties, hasStarter(family) ? properties.length : MOST_NAMED);
+    const unread = `${properties[0].origin}: edgeboot does not read ${names}.`;
+    const advice = starter ? `Add ${starter}, from edgeboot/${starter}, to the application's starters.` : family.advice;
+    if (starter && family.risk) findings.warn(printable(`${unread} So ${family.risk}. ${advice}`));
+    else findings.advise(printable(`${unread} ${advice}`));
+  }
+  for (const property of sources.flatMap(({ properties }) => properties)) adviseOnValue(property, findings);
+}
+
+/** Without those that are warned of as slips. */
+function unreadKeys(inspection: Inspection, sources: readonly PropertySource[], served: readonly Family[]): Property[] {
+  const written = sources.flatMap(({ properties }) => properties);
+  const onOtherTargets = declaredBy(served.map(({ settings }) => settings)).filter(isDefinition);
+  const declared = [...settingsOf(inspection), ...onOtherTargets.flatMap(({ binds }) => binds ?? [])];
+  const inPlaceholders = written.flatMap(({ value }) => value.match(/(?<=\$\{)[\w-]+(\.[\w-]+)+(?=[:}])/g) ?? []);
+  const named = [...READ_ELSEWHERE, ...inspection.keysInCode(), ...inPlaceholders];
+  const bound = [...declared, ...named.map((key): BoundSetting => ({ key, setting: unknown() }))];
+
+  const schema = schemaOf(inspection);
+  const warnedOf = inspection.declared
+    .filter(isDefinition)
+    .flatMap(({ binds }) => (binds && !binds.partial ? findUnknownKeys(binds, declared, sources) : []))
+    .map(({ property }) => property.key);
+  return written.filter(
+    ({ key }) => !isRead(splitName(key), bound) && !warnedOf.includes(key) && !isMisspelt(schema, splitName(key)),
+  );
+}
+
+function familyOf(key: string): [prefix: string, family: Family] | undefined {
+  const path = splitName(key);
+  const [longest] = FAMILIES.flatMap((family) => family.prefixes.map((prefix): [string, Family] => [prefix, family]))
+    .filter(([prefix]) => startsWith(path, splitName(prefix)))
+    .sort(([a], [b]) => b.length - a.length);
+  if (longest || !/^(spring|server)\./i.test(key)) return longest;
+  return [joinName(path.slice(0, 2)), { prefixes: [], advice: OTHER_ADVICE }];
+}
+
+function namesOf(prefix: string, properties: readonly Property[], most: number): string {
+  const keys = [...new Set(properties.map(({ key }) => key.replace(/\[\d+\]$/, "")))];
+  if (keys.length === 1) return keys.join();
+  const named = keys.slice(0, most).map((key) => joinName(splitName(key).slice(splitName(prefix).length)) || key);
+  const more = keys.length > most ? ` and ${keys.length - most} more` : "";
+  return `these keys of ${prefix}: ${named.join(", ")}${more}`;
+}
+
+/** Keys that are read, with a value that only means something to Java. */
+function adviseOnValue({ key, value, origin }: Property, findings: Findings): void {
+  const say = (text: string): void => findings.advise(printable(`${origin}: ${key} ${text}.`));
+  // The URL may be the default of a placeholder.
+  const database = /^bootdatasource.*url$/.test(relaxKey(key)) && javaDatabaseOf(value.replace(/^\$\{[^:]*:/, ""));
+  if (database) say(database);
+  if (/^bootautoconfigureexclude0?$/.test(relaxKey(key)) && /\.[A-Z]\w*AutoConfiguration\b/.test(value)) {
+    say("names a Java class, which excludes nothing here. Leave the starter out, or give its name, such as sql");
   }
 }

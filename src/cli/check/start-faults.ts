@@ -13,16 +13,17 @@ import { healthChecks } from "../../starters/actuator/health-beans.ts";
 import { accessSettings, managementSettings } from "../../starters/actuator/settings.ts";
 import { clientOptions } from "../../starters/redis/connection.ts";
 import { redisSettings } from "../../starters/redis/settings.ts";
+import { DataSource } from "../../starters/sql/data-source.ts";
 import { readMysqlUrl } from "../../starters/sql/drivers/mysql/url.ts";
 import { readPostgresUrl } from "../../starters/sql/drivers/postgres/url.ts";
 import { mysqlDataSource, postgresDataSource } from "../../starters/sql/drivers/server/definitions.ts";
 import { missingPackage } from "../../starters/sql/drivers/server/server.ts";
-import { dataSourceSettings } from "../../starters/sql/drivers/settings.ts";
+import { dataSourceSettings, kindOfUrl, plainUrl } from "../../starters/sql/drivers/settings.ts";
 import { WEB_FEATURES } from "../../web/features/index.ts";
 import { contextPath, Flash } from "../../web/index.ts";
 import { type ServerSettings, serverSettings } from "../../web/server/settings.ts";
 import type { Inspection } from "../build/inspect.ts";
-import { namesMysql } from "../build/sql.ts";
+import { hasSqlStarter } from "../build/sql.ts";
 import type { Findings } from "./findings.ts";
 
 type Node = ReturnType<Context["container"]["nodeOf"]>;
@@ -30,11 +31,7 @@ type Node = ReturnType<Context["container"]["nodeOf"]>;
 /** What only a variable, or a file beside the server, may still put right. */
 const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/m;
 
-export async function checkStartFaults(
-  context: Context,
-  { project, target }: Inspection,
-  findings: Findings,
-): Promise<void> {
+export async function checkStartFaults(context: Context, { target }: Inspection, findings: Findings): Promise<void> {
   const judges: unknown[] = [...declaredBy(WEB_FEATURES), Flash, serverSettings];
   const isHarmless = ({ definition, needs }: Node): boolean =>
     (!!definition.anonymous || [...judges, contextPath, Resources].includes(definition)) && needs.every(isHarmless);
@@ -64,13 +61,21 @@ export async function checkStartFaults(
   // These beans would connect, so only their addresses are read.
   if (has(postgresDataSource)) await attempt(async () => readPostgresUrl(await beanOf(dataSourceSettings)));
   if (has(mysqlDataSource)) await attempt(async () => readMysqlUrl(await beanOf(dataSourceSettings)));
-  if (has(mysqlDataSource) && !namesMysql(project.root)) findings.refusal(missingPackage("mysql2"));
+  if (target.name !== "workers" && hasSqlStarter(context.definitions()) && !context.definitions(DataSource)[0]) {
+    await attempt(() => refuseWithoutDriver(context.environment.get("boot.datasource.url")));
+  }
   if (has(redisSettings)) {
     await attempt(async () => {
       const settings = await beanOf(redisSettings);
       if (settings.url || settings.host) clientOptions(settings);
     });
   }
+}
+
+/** The graph only knows that some other URL would have a driver. */
+function refuseWithoutDriver(url = ""): void {
+  if (kindOfUrl(url) === "mysql") throw missingPackage("mysql2");
+  if (/^postgres(ql)?:/i.test(plainUrl(url))) throw missingPackage("pg");
 }
 
 function checkPorts({ ssl, listeners }: ServerSettings, platform: string): void {

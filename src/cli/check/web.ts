@@ -8,13 +8,14 @@ import { checkControllers } from "./controllers.ts";
 import type { Findings } from "./findings.ts";
 import { checkPublicFiles } from "./public-files.ts";
 import { faultsOf, sortFaults } from "./settings.ts";
+import { checkStaticLocations } from "./static-locations.ts";
 import type { WranglerConfig } from "./wrangler-config.ts";
 import { unmet } from "./wrangler-needs.ts";
 
 /** What the dispatcher would refuse as it is created, and files that would be served to the wrong people or to none. */
 export async function checkWeb(
   context: Context,
-  { project }: Inspection,
+  inspection: Inspection,
   wrangler: WranglerConfig | undefined,
   findings: Findings,
 ): Promise<void> {
@@ -27,7 +28,9 @@ export async function checkWeb(
     else if (error.facts.placeholder) findings.need(error.description);
     else findings.error(error);
   }
+  const { project } = inspection;
   checkControllers(context, findings);
+  if (context.definitions("staticFilesFilter").length > 0) checkStaticLocations(context, inspection, findings);
   await checkPublicFiles(context, project.root, wrangler, findings);
   if (!wrangler || wrangler.assets || !hasPublicFolder(project.root)) return;
   const directory = relative(dirname(resolve(wrangler.file)), join(project.root, "public")).replaceAll("\\", "/");

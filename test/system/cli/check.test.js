@@ -157,16 +157,6 @@ test("so is a decorated class that is neither exported nor injected", async () =
   expect((await check("", files)).stderr.match(/(?<=defines the class bean )"\w+"/g)).toEqual(['"hidden"', '"jobs"']);
 });
 
-test("a Spring key that has another name here is warned of, unless that one is set too", async () => {
-  const { code, stderr } = await check("", {
-    "application.yml": `spring.servlet.multipart: { max-file-size: 50MB, max-request-size: 60MB }\nserver.max-request-size: 60MB`,
-  });
-  expect([code, stderr.match(/application.yml:1:\d+: edgeboot does not read .*/g)]).toEqual([
-    0,
-    [expect.stringContaining("spring.servlet.multipart.max-file-size. Set server.multipart.max-file-size.")],
-  ]);
-});
-
 test("the sql starter's D1 binding and the names of its migrations are checked", async () => {
   const app = `import { sql } from "edgeboot/sql";\n${appWith("sql")}`;
   const unbound = await check("", { "src/app.ts": app, "wrangler.toml": '[[d1_databases]]\nbinding = "DATABASE"' });

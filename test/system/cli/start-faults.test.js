@@ -38,6 +38,7 @@ const FAULTS = [
   ["EB_DATASOURCE_INVALID", "boot.datasource.url: mysql://127.0.0.1/shop?sslMode=maybe", "", "starters: [sql]"],
   // mysql2 is installed, and the project does not name it.
   ["EB_DATASOURCE_MISSING", "boot.datasource.url: mysql://127.0.0.1/shop", "", "starters: [sql]"],
+  ["EB_PUBLIC_INVALID", "server.static.location: classpath:/web/"],
   ["EB_REDIS_URL_INVALID", "boot.data.redis.url: 127.0.0.1:6379", "", "starters: [cache]"],
   ["EB_CRON_INVALID", "when: never", 'scheduled("job", { cron: "${when}", run() {} })', "starters: [scheduling]"],
   ["EB_QUEUE_INVALID", "queue: a b", 'consumer("orders", { queue: "${queue}", handle() {} })', "starters: [messaging]"],

@@ -43,22 +43,32 @@ export function kindOfUrl(url = ""): UrlKind {
   return /^(mysql|mariadb):/i.test(plain) ? "mysql" : "postgres";
 }
 
+/** What to say of a JDBC URL whose database has no driver here. It goes on from the key's name. */
+export function javaDatabaseOf(url = ""): string | undefined {
+  const [scheme, engine = ""] = /^jdbc:(?!(?:postgres(?:ql)?|mysql|mariadb|sqlite):)([\w-]+):/i.exec(url.trim()) ?? [];
+  if (!scheme) return undefined;
+  return /^(h2|hsqldb|derby)$/i.test(engine)
+    ? `is a ${scheme} URL, which only Java can open. Write sqlite::memory: or sqlite:path/to/file instead`
+    : `is a ${scheme} URL, for which there is no driver. Name PostgreSQL, MySQL or SQLite, or provide a DataSource bean`;
+}
+
 /** Matches if the URL is of one of these kinds. */
 export function onUrl(...wanted: UrlKind[]): Condition {
   return condition("onDataSourceUrl", {
     inputs: wanted,
     evaluate(context) {
-      const kind = configuredKind(context);
-      return { matched: wanted.includes(kind), reason: `${URL_KEY} ${STATES[kind]}` };
+      const [kind, state = STATES[kind]] = configuredKind(context);
+      return { matched: wanted.includes(kind), reason: `${URL_KEY} ${state}` };
     },
   });
 }
 
-function configuredKind({ environment, hasPackage }: ConditionContext): UrlKind {
+function configuredKind({ environment, hasPackage }: ConditionContext): [kind: UrlKind, state?: string] {
   try {
-    return kindOfUrl(environment.get(URL_KEY));
+    const url = environment.get(URL_KEY);
+    return [kindOfUrl(url), javaDatabaseOf(url)];
   } catch {
     // It refers to a variable that is not set here, as in a build. Binding the settings reports that.
-    return hasPackage("mysql2") && !hasPackage("pg") ? "mysql" : "postgres";
+    return [hasPackage("mysql2") && !hasPackage("pg") ? "mysql" : "postgres"];
   }
 }
