@@ -2,11 +2,11 @@ import { Masker } from "../diagnostics/masker.ts";
 import { MASK } from "../diagnostics/text.ts";
 import type { BoundSetting } from "./binding/setting.ts";
 import type { StandardEnvironment } from "./environment.ts";
-import { resolvePlaceholders } from "./placeholders.ts";
 import type { Property } from "./property-source.ts";
 import { relaxKey } from "./relaxed-names.ts";
 import { secretKeyMatcher } from "./secret-keys.ts";
 import { maskSecretOptions, passwordsIn, soughtFor } from "./secret-values.ts";
+import { type Trace, trace } from "./trace.ts";
 
 export interface Secrets {
   isSecretKey(key: string): boolean;
@@ -18,14 +18,6 @@ export interface Secrets {
   mask(text: string): string;
   /** The texts that `mask` looks for. */
   readonly sought: readonly string[];
-}
-
-interface Trace {
-  readonly property: Property;
-  /** As it was written, if it cannot be resolved. */
-  readonly value: string;
-  /** What its placeholders stand for, and theirs. */
-  readonly reached: readonly Property[];
 }
 
 /** Works out what has to be masked. A key that is secret in one source is so in all, whichever of them wins. */
@@ -69,18 +61,4 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
     mask,
     sought,
   };
-}
-
-function trace(environment: StandardEnvironment, property: Property): Trace {
-  const reached: Property[] = [];
-  const lookUp = (name: string): Property | undefined => {
-    const found = environment.lookUp(name);
-    if (found) reached.push(found);
-    return found;
-  };
-  try {
-    return { property, reached, value: resolvePlaceholders(property, lookUp).value };
-  } catch {
-    return { property, reached, value: property.value };
-  }
 }

@@ -1,4 +1,4 @@
-import { mapKey, type Path, splitName } from "./names.ts";
+import { mapKey, type Path, relaxPart, splitName } from "./names.ts";
 import { flatten, IndexedSource, type Property } from "./property-source.ts";
 import { isData, type Variables } from "./variables.ts";
 
@@ -36,7 +36,7 @@ export class VariableSource extends IndexedSource {
   override find(path: Path): Property | undefined {
     if (this.#lacksRoot(path)) return undefined;
     const found = super.find(path) ?? this.#otherForms(path, (form) => [[[], super.find(form)]])[0]?.[1];
-    return found && (this.#preferredTo(found, path) ?? found);
+    return found && (this.#preferred(path) ?? found);
   }
 
   override below(path: Path): [Path, Property][] {
@@ -44,13 +44,15 @@ export class VariableSource extends IndexedSource {
     return [...super.below(path), ...this.#otherForms(path, (form) => super.below(form))];
   }
 
-  /** The variable for `path` that comes first in Spring's order, of those that begin with the word that `found` does. */
-  #preferredTo(found: Property, path: Path): Property | undefined {
-    const root = /^spring[._]/i.test(found.key) && path[0] === "boot" ? "spring" : path[0];
-    const name = [root, ...path.slice(1).map(mapKey)].join("_");
-    const forms = [name.replaceAll("-", ""), name.replaceAll("-", "_")];
-    const names = [...forms.map((form) => form.toUpperCase()), ...forms.map((form) => form.toLowerCase())];
-    return names.map((each) => this.named(each)).find(Boolean);
+  /** Of the usual spellings of `path`, the first that is set. One that begins with BOOT outranks one with SPRING. */
+  #preferred([first = "", ...rest]: Path): Property | undefined {
+    const roots = relaxPart(first, 0) === "boot" ? ["boot", "spring"] : [first];
+    const names = roots.flatMap((root) => {
+      const name = [root, ...rest.map(mapKey)].join("_");
+      const forms = [name.replaceAll("-", ""), name.replaceAll("-", "_")];
+      return [...forms.map((form) => form.toUpperCase()), ...forms.map((form) => form.toLowerCase())];
+    });
+    return names.map((name) => this.named(name)).find(Boolean);
   }
 
   /** Most of planning's look-ups are for `boot` and `server`, which few variables set. */

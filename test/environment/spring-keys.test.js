@@ -1,4 +1,6 @@
+import { readFileSync } from "node:fs";
 import { homedir, tmpdir } from "node:os";
+import { join } from "node:path";
 import { application, bean, logger, MessageSource, properties, property, setting } from "edgeboot";
 import { healthIndicator } from "edgeboot/actuator";
 import { cache } from "edgeboot/cache";
@@ -8,10 +10,11 @@ import { testApplication } from "edgeboot/testing";
 import { LocaleResolver, routes } from "edgeboot/web";
 import { Hono } from "hono";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { SPRING_KEYS } from "../../lib/src/environment/spring-keys.js";
 import { managed, OPEN } from "../starters/actuator/managed.js";
 import { captureConsole, failureOf, start } from "../support/app.js";
 import { onClassPath } from "../support/class-path.js";
-import { folderWith, writeFiles } from "../support/project.js";
+import { folderWith, REPOSITORY, writeFiles } from "../support/project.js";
 import { multipart, serve } from "../web/support.js";
 
 const api = routes("api", {
@@ -52,6 +55,12 @@ describe("a key of Spring's", () => {
     ["logging.format", "logging.structured.format.console: ecs", "json"],
   ])("gives %s for %j", async (key, yaml, value) => {
     expect((await environmentOf(yaml)).get(key)).toBe(value);
+  });
+
+  test("is in the manual, in a row with edgeboot's key", () => {
+    const rows = readFileSync(join(REPOSITORY, "docs/from-spring.md"), "utf8").split("\n");
+    const isListed = (keys) => rows.some((row) => keys.every((key) => row.includes(`\`${key}\``)));
+    expect(SPRING_KEYS.map(([own, springs]) => [own, springs]).filter((keys) => !isListed(keys))).toEqual([]);
   });
 
   test("ranks among the sources like any other, and below edgeboot's own key wherever that is set", async () => {
@@ -198,10 +207,10 @@ describe("of variables that differ in their spelling", () => {
   });
 
   test("that holds for one word and below spring, and a name that is no key finds itself first", async () => {
-    const names = ["region", "REGION", "spring_a", "SPRING_A", "HTTP_PROXY", "http_proxy"];
+    const names = ["region", "REGION", "spring_a", "SPRING_A", "SPRING_B", "BOOT_B", "HTTP_PROXY", "http_proxy"];
     const environment = await environmentOf("", Object.fromEntries(names.map((name) => [name, name])));
-    expect(environment.resolve("${region} ${boot.a} ${spring.a} ${http_proxy} ${HTTP_PROXY}")).toBe(
-      "REGION SPRING_A SPRING_A http_proxy HTTP_PROXY",
+    expect(environment.resolve("${region} ${boot.a} ${spring.a} ${spring.b} ${http_proxy} ${HTTP_PROXY}")).toBe(
+      "REGION SPRING_A SPRING_A BOOT_B http_proxy HTTP_PROXY",
     );
   });
 });

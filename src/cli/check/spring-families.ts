@@ -81,6 +81,9 @@ export const FAMILIES: readonly Family[] = [
     "spring.mvc spring.webflux spring.web spring.http server.servlet",
     "Routes and filters are Hono's, and edgeboot schema lists the keys below server.",
   ),
+  family("spring.cloud.aws.s3", "Buckets are set below boot.storage.", { starters: ["storage"] }),
+  family("spring.cloud.aws.sqs", "Set boot.messaging.sqs.region and .endpoint.", { starters: ["messaging"] }),
+  family("spring.cloud.aws cloud.aws", "Credentials and the region come from the AWS_ variables or from the role."),
   family("spring.cloud.config spring.cloud.vault", "Load such values in an environmentPostProcessor."),
   family(
     "spring.cloud eureka feign ribbon zuul hystrix resilience4j",

@@ -5,8 +5,8 @@ import { printable } from "../../diagnostics/text.ts";
 import { unknown } from "../../environment/binding/collections.ts";
 import type { BoundSetting } from "../../environment/binding/setting.ts";
 import { findUnknownKeys, isRead, startsWith } from "../../environment/binding/unknown-keys.ts";
-import { joinName, splitName } from "../../environment/names.ts";
-import { type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
+import { joinName, relaxPart, splitName } from "../../environment/names.ts";
+import { mention, type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
 import { relaxKey } from "../../environment/relaxed-names.ts";
 import { javaDatabaseOf } from "../../starters/sql/drivers/settings.ts";
 import type { CollectedFiles } from "../build/collect-files.ts";
@@ -18,6 +18,11 @@ import { FAMILIES, type Family, OTHER_ADVICE } from "./spring-families.ts";
 
 /** Keys that no setting declares, and that are read all the same, or that another check speaks of. */
 const READ_ELSEWHERE = ["boot.config", "boot.application", "boot.boot.enableautoconfiguration", "boot.sql.init"];
+
+const PREFIXES = FAMILIES.flatMap((family) => family.prefixes.map((prefix): [string, Family] => [prefix, family]));
+
+/** Most keys are the application's own, and are told by their first word. */
+const ROOTS = new Set(PREFIXES.map(([prefix]) => relaxPart(splitName(prefix)[0] ?? "", 0)));
 
 /** Of a family that has no counterpart. Where a starter reads a part, each key that it leaves is named. */
 const MOST_NAMED = 3;
@@ -48,6 +53,7 @@ export function checkSpringKeys(inspection: Inspection, files: CollectedFiles, f
     else findings.advise(printable(`${unread} ${advice}`));
   }
   for (const property of sources.flatMap(({ properties }) => properties)) adviseOnValue(property, findings);
+  adviseOnAws(sources, listed, findings);
 }
 
 /** Without those that are warned of as slips. */
@@ -60,20 +66,22 @@ function unreadKeys(inspection: Inspection, sources: readonly PropertySource[], 
   const bound = [...declared, ...named.map((key): BoundSetting => ({ key, setting: unknown() }))];
 
   const schema = schemaOf(inspection);
-  const warnedOf = inspection.declared
+  const unknownKeys = inspection.declared
     .filter(isDefinition)
-    .flatMap(({ binds }) => (binds && !binds.partial ? findUnknownKeys(binds, declared, sources) : []))
-    .map(({ property }) => property.key);
-  return written.filter(
-    ({ key }) => !isRead(splitName(key), bound) && !warnedOf.includes(key) && !isMisspelt(schema, splitName(key)),
-  );
+    .flatMap(({ binds }) => (binds && !binds.partial ? findUnknownKeys(binds, declared, sources) : []));
+  const warnedOf = new Set(unknownKeys.map(({ property }) => property.key));
+  return written.filter(({ key }) => {
+    const path = splitName(key);
+    if (!ROOTS.has(relaxPart(path[0] ?? "", 0))) return false;
+    return !isRead(path, bound) && !warnedOf.has(key) && !isMisspelt(schema, path);
+  });
 }
 
 function familyOf(key: string): [prefix: string, family: Family] | undefined {
   const path = splitName(key);
-  const [longest] = FAMILIES.flatMap((family) => family.prefixes.map((prefix): [string, Family] => [prefix, family]))
-    .filter(([prefix]) => startsWith(path, splitName(prefix)))
-    .sort(([a], [b]) => b.length - a.length);
+  const [longest] = PREFIXES.filter(([prefix]) => startsWith(path, splitName(prefix))).sort(
+    ([a], [b]) => b.length - a.length,
+  );
   if (longest || !/^(spring|server)\./i.test(key)) return longest;
   return [joinName(path.slice(0, 2)), { prefixes: [], advice: OTHER_ADVICE }];
 }
@@ -84,6 +92,19 @@ function namesOf(prefix: string, properties: readonly Property[], most: number):
   const named = keys.slice(0, most).map((key) => joinName(splitName(key).slice(splitName(prefix).length)) || key);
   const more = keys.length > most ? ` and ${keys.length - most} more` : "";
   return `these keys of ${prefix}: ${named.join(", ")}${more}`;
+}
+
+/** In Spring these hold for every client. Here a region would also choose S3 or SQS, so each starter has its own. */
+function adviseOnAws(sources: readonly PropertySource[], listed: readonly string[], findings: Findings): void {
+  const written = (key: string) => sources.map((source) => mention(source, key)).find(Boolean);
+  const shared = ["region", "endpoint", "credentials"].map((name) => written(`boot.cloud.aws.${name}`)).find(Boolean);
+  const lacking = [
+    ...(listed.includes("storage") && !written("boot.cloud.aws.s3") ? ["boot.storage.s3"] : []),
+    ...(listed.includes("messaging") && !written("boot.kafka") ? ["boot.messaging.sqs"] : []),
+  ].filter((prefix) => !written(prefix));
+  if (!shared || lacking.length === 0) return;
+  const advice = `Set the region and endpoint below ${lacking.join(" and ")} too.`;
+  findings.advise(printable(`${shared.origin}: ${shared.key} only counts for imports of configuration. ${advice}`));
 }
 
 /** Keys that are read, with a value that only means something to Java. */

@@ -55,7 +55,7 @@ export class Binding {
   /** Placeholders are shown as they were written, since one may stand for another setting's secret. */
   refuse(property: Property, problem: string, action: string): undefined {
     const { key, value, written = value, origin, secret } = property;
-    const provenance = provenanceOf(property, (name) => this.#environment.lookUp(name));
+    const provenance = provenanceOf(property, this.#environment);
     this.faults.push({ key, value: secret ? MASK : maskPasswords(written), origin, problem, action, ...provenance });
     return undefined;
   }

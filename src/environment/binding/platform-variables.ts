@@ -1,6 +1,6 @@
-import type { Lookup } from "../placeholders.ts";
-import { resolvePlaceholders } from "../placeholders.ts";
+import type { StandardEnvironment } from "../environment.ts";
 import type { Property } from "../property-source.ts";
+import { trace } from "../trace.ts";
 
 /** Where a variable that nobody wrote comes from, and how to be rid of it. */
 export interface Provenance {
@@ -25,16 +25,9 @@ const SETTERS: readonly (readonly [name: RegExp, setter: string])[] = [
 ];
 
 /** For a refused value that is such a variable, or that took one in through a placeholder. */
-export function provenanceOf(refused: Property, lookUp: Lookup): Provenance | undefined {
-  const reached = [refused];
-  if (refused.written !== undefined) {
-    resolvePlaceholders({ ...refused, value: refused.written, secret: false }, (name) => {
-      const found = lookUp(name);
-      if (found) reached.push(found);
-      return found;
-    });
-  }
-  return reached.map((property) => describe(property, property !== refused)).find(Boolean);
+export function provenanceOf(refused: Property, environment: StandardEnvironment): Provenance | undefined {
+  const { reached } = trace(environment, { ...refused, value: refused.written ?? "", secret: false });
+  return [refused, ...reached].map((property) => describe(property, property !== refused)).find(Boolean);
 }
 
 function describe({ key, value, origin }: Property, isInPlaceholder: boolean): Provenance | undefined {

@@ -5,7 +5,7 @@ import { IN_MODULES, startWorker } from "../../support/workerd.js";
 
 const appWith = (beans = "", starters = "") => `import * as boot from "edgeboot"; import { Hono } from "hono";
   import { actuator } from "edgeboot/actuator"; import { messaging } from "edgeboot/messaging";
-  import { routes } from "edgeboot/web";
+  import { filter, routes } from "edgeboot/web";
   const api = routes("api", { create: () => new Hono().all("/ping", async (c) => c.text((await c.req.text()) || "pong")) });
   export default boot.application({ name: "app", beans: [api, ${beans}], starters: [${starters}] });`;
 
@@ -50,6 +50,13 @@ base: \${spring.ldap.base}\nserver: { port: 80, tomcat.keep-alive-timeout: 5s }\
     expect(stderr.match(/(?<=does not read )\S+/g)).toEqual(["mybatis.lazy."]);
   });
 
+  test("AWS's shared keys do not seem to reach the queues", async () => {
+    const { stderr } = await run("check", "spring.cloud.aws.region.static: eu-west-1", {
+      app: appWith("", "messaging"),
+    });
+    expect(stderr).toMatch(/region.static only counts for imports.* boot.messaging.sqs/);
+  });
+
   test("a slip in a key of Spring's is one warning, with the key that was meant", async () => {
     const { stderr } = await run("check", "spring.servlet.multipart.max-file-sise: 5MB");
     expect(stderr.trim().split("\n")).toEqual([
@@ -65,6 +72,12 @@ test.concurrent.for([
   ["spring.web.resources.static-locations: classpath:/static/,/", "node", /^[^\n]*"\/", which is skipped[^\n]*\n$/],
 ])("check judges %s for %s", async ([yaml, target, warning]) => {
   expect(await run("check", yaml, { target })).toMatchObject({ code: 0, stderr: expect.stringMatching(warning) });
+});
+
+test("a folder on the disk that would be served past a filter is warned of, by a build too", async () => {
+  const app = appWith(`filter("login", { create: () => (_, next) => next() })`);
+  const { stderr } = await run("build", "spring.web.resources.static-locations: file:${UP}", { app });
+  expect(stderr).toContain('"file:${UP}", whose files are served ahead of the filter "login"');
 });
 
 test("the build copies the class path's static location, also beside one that only the deployment knows", async () => {
