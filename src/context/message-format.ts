@@ -10,6 +10,19 @@ interface Argument {
   readonly type?: string;
   readonly style?: string;
   readonly cases?: ReadonlyMap<string, Pattern>;
+  /** One of Java's formats. A choice gives a pattern. */
+  readonly format?: (value: unknown, locale: string) => string | Pattern;
+}
+
+export type Format = (value: unknown, locale: string) => string;
+
+/** Makes the format of a type and a style that only Java has. `parse` is for the texts of a choice. */
+export type JavaFormats = (type: string, style: string, parse: (text: string) => Pattern) => Argument["format"];
+
+/** Plurals and plain numbers follow the language that a text is written in, and Java's formats the reader's locale. */
+export interface Locales {
+  readonly text: string;
+  readonly reader: string;
 }
 
 const MAX_DEPTH = 20;
@@ -21,8 +34,15 @@ const STYLES = new Map([
   ["time", DATE_STYLES],
 ]);
 
-/** Parses the part of ICU's message format that `Intl` can fill in. It throws the problem, in words. */
-export function parsePattern(text: string): Pattern {
+const JAVA_FORMAT = /,\s*(?:choice|(?:number|date|time)\s*,(?!\s*(?:integer|percent|short|medium|long|full)?\s*\}))/i;
+
+/** Whether `parsePattern` has to be given Java's formats for this text. */
+export function needsJavaFormats(text: string): boolean {
+  return JAVA_FORMAT.test(text);
+}
+
+/** Parses Java's message format, and the part of ICU's that `Intl` can fill in. It throws the problem, in words. */
+export function parsePattern(text: string, javaFormats?: JavaFormats, outerDepth = 0): Pattern {
   let at = 0;
   const take = (pattern: RegExp): RegExpExecArray | null => {
     pattern.lastIndex = at;
@@ -35,25 +55,30 @@ export function parsePattern(text: string): Pattern {
   };
 
   function parts(depth: number, inPlural: boolean): Pattern {
-    if (depth > MAX_DEPTH) fail(`it nests over ${MAX_DEPTH} levels`);
+    if (outerDepth + depth > MAX_DEPTH) fail(`it nests over ${MAX_DEPTH} levels`);
     const found: Part[] = [];
     while (at < text.length && !(depth && text[at] === "}")) {
       // An apostrophe quotes only before a brace or #, so "it's" needs no doubling.
       const quoted = take(/''|'([{}#][^']*)'?/y);
       if (quoted) found.push(quoted[1] ?? "'");
-      else if (take(/\{/y)) found.push(argument(depth, inPlural));
+      else if (take(/\{(?!\s*\})/y)) found.push(argument(depth, inPlural));
       else if (inPlural && take(/#/y)) found.push({ name: "#" });
-      else found.push(take(/.[^'{}#]*/sy)?.[0] ?? "");
+      else found.push(take(/\{\s*\}|.[^'{}#]*/sy)?.[0] ?? "");
     }
     return found;
   }
 
   function argument(depth: number, inPlural: boolean): Argument {
-    const [, name = "", type = ""] = take(/\s*(\w+)\s*(?:,\s*(\w+)\s*)?/y) ?? fail("a { is followed by no name");
+    const [, name = "", written = ""] = take(/\s*(\w+)\s*(?:,\s*(\w+)\s*)?/y) ?? fail("a { is followed by no name");
+    const type = written.toLowerCase();
     if (!["plural", "selectordinal", "select"].includes(type)) {
-      const style = (take(/(?:,([^{}]*))?\}/y) ?? fail(`{${name} is not closed`))[1]?.trim() ?? "";
-      if (!STYLES.get(type)?.includes(style)) fail(`{${name}} has an unknown type or style`);
-      return { name, type, style };
+      const style = take(/,/y) ? styleUpToBrace() : "";
+      if (!take(/\}/y)) fail(`{${name} is not closed`);
+      const keyword = style.trim().toLowerCase();
+      if (STYLES.get(type)?.includes(keyword)) return { name, type, style: keyword };
+      const format =
+        type && javaFormats?.(type, style, (inner) => parsePattern(inner, javaFormats, outerDepth + depth + 1));
+      return format ? { name, format } : fail(`{${name}} has an unknown type or style`);
     }
     const cases = new Map<string, Pattern>();
     take(/,/y);
@@ -65,17 +90,30 @@ export function parsePattern(text: string): Pattern {
     return cases.has("other") ? { name, type, cases } : fail(`{${name}} has no "other" case`);
   }
 
+  /** As Java finds its end: past quotes, and past pairs of braces. */
+  function styleUpToBrace(): string {
+    const start = at;
+    for (let open = 0; at < text.length && (open > 0 || text[at] !== "}"); ) {
+      const piece = take(/'[^']*'?|[{}]|[^'{}]+/y)?.[0];
+      open += piece === "{" ? 1 : piece === "}" ? -1 : 0;
+    }
+    return text.slice(start, at);
+  }
+
   return parts(0, false);
 }
 
 /** Arguments are never read as patterns. One that is missing stays as `{name}`. */
-export function formatPattern(pattern: Pattern, args: MessageArguments, locale: string, count?: unknown): string {
+export function formatPattern(pattern: Pattern, args: MessageArguments, locales: Locales, count?: unknown): string {
+  const locale = locales.text;
   const format = (part: Part): string => {
     if (typeof part === "string") return part;
     const { name, type, style, cases } = part;
     const value =
       name === "#" ? count : Object.hasOwn(args, name) ? (args as Record<string, unknown>)[name] : undefined;
     if (value === undefined) return `{${name}}`;
+    const inJava = part.format?.(value, locales.reader);
+    if (inJava !== undefined) return typeof inJava === "string" ? inJava : formatPattern(inJava, args, locales);
     if (!cases) return formatValue(value, type, style, locale);
     const rules =
       type === "select"
@@ -84,7 +122,7 @@ export function formatPattern(pattern: Pattern, args: MessageArguments, locale: 
     const chosen = rules
       ? (cases.get(`=${value}`) ?? cases.get(rules.select(Number(value))))
       : cases.get(String(value));
-    return formatPattern(chosen ?? cases.get("other") ?? [], args, locale, rules ? Number(value) : count);
+    return formatPattern(chosen ?? cases.get("other") ?? [], args, locales, rules ? Number(value) : count);
   };
   return pattern.map(format).join("");
 }

@@ -1,8 +1,11 @@
 import type { BeanDefinition } from "../beans/definition.ts";
-import { normalizePath } from "../environment/config/file-source.ts";
+import { resourcePath } from "../environment/config/file-source.ts";
 import { CONTEXT, type Context } from "./context.ts";
 
-/** The application's text files, by path from its root: those in the bundle, and on a server those beside it. */
+/**
+ * The application's text files, by path from its root: those in the bundle, and on a server those beside it. A path may
+ * begin with `classpath:`.
+ */
 export interface Resources {
   text(path: string): string | undefined;
   /** The sorted names in a folder, those of folders with a trailing `/`. */
@@ -23,9 +26,9 @@ export const Resources: BeanDefinition<Resources> = {
   create({ options }: Context): Resources {
     const layers = options.files?.layers ?? [];
     return {
-      text: (path) => layers.map((layer) => layer.text(normalizePath(path))).findLast((text) => text !== undefined),
+      text: (path) => layers.map((layer) => layer.text(resourcePath(path))).findLast((text) => text !== undefined),
       list: (folder) =>
-        [...new Set(layers.flatMap((layer) => layer.list(normalizePath(`${folder || "."}/`)) ?? []))].sort(),
+        [...new Set(layers.flatMap((layer) => layer.list(resourcePath(`${folder || "."}/`)) ?? []))].sort(),
     };
   },
 };

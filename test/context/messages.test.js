@@ -1,6 +1,7 @@
+import { readFileSync } from "node:fs";
 import { bean, MessageSource } from "edgeboot";
 import { expect, test } from "vitest";
-import { failureOf, start } from "../support/app.js";
+import { captureConsole, start } from "../support/app.js";
 
 const files = {
   "messages.properties": [
@@ -47,16 +48,72 @@ test("the default locale, the list of locales, and an unknown code", async () =>
   expect(() => messages.get("toString")).toThrow(expect.objectContaining({ code: "EB_TRANSLATION_MISSING" }));
 });
 
-test.for(["{0", "{}", "{0, choice, 0#a}", "{n, plural, one {a}}", "{n, plural, other {a}"])(
-  "%s fails the start, with its line",
-  async (pattern) => {
-    const error = await failureOf(
-      { beans: [MessageSource] },
-      { files: { "messages.properties": `ok=1\nbad=${pattern}` } },
-    );
-    expect(error).toMatchObject({ code: "EB_TRANSLATION_INVALID", facts: { origin: "messages.properties:2" } });
+const sourceOf = async (files, args) => (await start({ beans: [MessageSource] }, { files, args })).get(MessageSource);
+
+test("choices, number patterns, currencies and date patterns give what Java gives", async () => {
+  const lines = readFileSync(new URL("java/expected.jsonl", import.meta.url), "utf8")
+    .trim()
+    .split("\n");
+  const rows = lines.map((line) => JSON.parse(line));
+  const messages = await sourceOf({
+    "messages.properties": rows.map(([pattern], index) => `m${index}=${pattern}`).join("\n"),
+  });
+  const results = rows.map(([pattern, locale, cases], index) => [
+    pattern,
+    locale,
+    cases.map(([value]) => [value, messages.get(`m${index}`, [value], locale)]),
+  ]);
+  expect(results).toEqual(rows);
+});
+
+test.for([
+  ["{}", [], "{}"],
+  ["Use {} or { } for {0}", ["sets"], "Use {} or { } for sets"],
+  ['Send {"id": 1}', [], 'Send {"id": 1}'],
+  ["{0,NUMBER,Integer}", [1200.2], "1,200"],
+  ["{0,number,#,##0.00}", [12345678901234567890n], "12,345,678,901,234,567,890.00"],
+  ["{n, plural, other {# at {price, number,0.00}}}", { n: 2, price: 3 }, "2 at 3.00"],
+  ["{0,choice,0#none|1#{1}}", [1, "{0}"], "{0}"],
+])("%s with %s", async ([pattern, args, expected]) => {
+  expect((await sourceOf({ "messages.properties": `m=${pattern}` })).get("m", args)).toBe(expected);
+});
+
+test.for([
+  "{0",
+  "{0, choice, a}",
+  "{0, choice, 1#a|0#b}",
+  "{0, number, precent}",
+  "{0, number, ::currency/EUR}",
+  "{0, date, yyyy-qq}",
+  "{0, spellout}",
+  "{n, plural, one {a}}",
+  "{n, plural, other {a}",
+  `${"{0,choice,0#".repeat(30)}${"}".repeat(30)}`,
+])("%s fails by itself, with its line", async (pattern) => {
+  const messages = await sourceOf({ "messages.properties": `ok={0}\nbad=${pattern}` });
+  expect(messages.get("ok", ["fine"])).toBe("fine");
+  expect(() => messages.get("bad", [1])).toThrow(
+    expect.objectContaining({ code: "EB_TRANSLATION_INVALID", facts: { origin: "messages.properties:2" } }),
+  );
+});
+
+test.for(["i18n/texts", "i18n.texts", "classpath:i18n/texts", "classpath*:/i18n/texts", "file:./i18n/texts"])(
+  "the basename %s",
+  async (basename) => {
+    const files = { "i18n/texts.properties": "a=plain", "i18n/texts_iw.properties": "a=עברית" };
+    const messages = await sourceOf(files, [`--spring.messages.basename=${basename}`]);
+    expect([messages.get("a"), messages.get("a", [], "he")]).toEqual(["plain", "עברית"]);
   },
 );
+
+test("a basename that finds nothing is reported, and the others are loaded", async () => {
+  const lines = captureConsole();
+  const messages = await sourceOf({ "my.texts.properties": "a=1" }, ["--spring.messages.basename=i18n.gone,my.texts"]);
+  expect(messages.get("a")).toBe("1");
+  expect(lines.filter((line) => line.includes("basename"))).toEqual([
+    expect.stringMatching(/i18n\.gone.* finds no file.* add i18n\/gone\.properties/),
+  ]);
+});
 
 test("a user's message source replaces the default, and is created in step 7", async () => {
   const steps = [];

@@ -40,6 +40,11 @@ export function normalizePath(path: string): string {
   return parts.join("/");
 }
 
+/** The path in a location such as `classpath:/i18n/messages` or `file:./banner.txt`. */
+export function resourcePath(location: string): string {
+  return normalizePath(location.replace(/^(classpath\*?:\/*|file:)/, ""));
+}
+
 export function isAbsolute(path: string): boolean {
   return /^([a-z]:)?[\\/]/i.test(path);
 }
