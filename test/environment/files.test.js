@@ -40,6 +40,17 @@ describe("files as people save them", () => {
     ["a: *", "application.yml:1:4: a value begins with * or &"],
     ["a: !hunter2", "application.yml:1:4: a value begins with !"],
     ["a: @hunter2", "application.yml:1:4: a value begins with a reserved character"],
+    ["a: @hunter2.version@", "application.yml:1:4: the value has an @…@ token for Maven's resource filtering"],
+    ["a:\n\u00a0\u00a0b: hunter2", "application.yml:2:1: a no-break or wide space is used to indent"],
+    ["a:\n \u00a0b: hunter2", "application.yml:2:2: a no-break or wide space"],
+    ["a:\n\u3000b: hunter2", "application.yml:2:1: a no-break or wide space"],
+    ["a:\n  b:\u00a0hunter2", "application.yml:2:5: a no-break or wide space"],
+    ["a:\n  -\u00a0hunter2", "application.yml:2:4: a no-break or wide space"],
+    [Buffer.concat([FORMS["UTF-16LE"]("a: 1\r\n"), Buffer.from("b: hunter2\n")]), "yml:2:1: the file begins as UTF-16"],
+    [
+      Buffer.concat([FORMS["UTF-16LE"]("a: 1\r\n"), Buffer.from("bb: hunter2\n")]),
+      "yml:2:1: the file begins as UTF-16",
+    ],
     ["a=hunter2", "application.yml:1:1: the document is not a map"],
     [Buffer.from([...Buffer.from("a: é\nb: "), 0xe9]), "application.yml:2:4: the file is neither all UTF-8"],
     [
@@ -51,6 +62,25 @@ describe("files as people save them", () => {
     const error = await failureOf({}, { files: { "application.yml": content } });
     expect(error).toMatchObject({ code: "EB_CONFIG_SYNTAX", description: expect.stringContaining(message) });
     expect(error.message).not.toContain("hunter2");
+  });
+
+  test("a no-break space inside a value is text", async () => {
+    const content = 'a: Prix:\u00a05\nb: |\n  \u00a0x\nc: "y\n  \u00a0z"';
+    const { environment } = await start({}, { files: { "application.yml": content } });
+    expect(["a", "b", "c"].map((key) => environment.get(key))).toEqual(["Prix:\u00a05", "\u00a0x\n", "y \u00a0z"]);
+  });
+
+  test("files that were joined keep the key after the seam", async () => {
+    const { environment } = await start({}, { files: { "application.yml": "\ufeffa: 1\n\ufeffb: 2" } });
+    expect(environment.get("b")).toBe("2");
+  });
+
+  test("Maven's tokens are warned of, and an address or a password is none", async () => {
+    const lines = captureConsole();
+    const content = "v=v@project.x@\nname=Shop @project.version@\nstage=@stage@\nmail=a@b.c,@d.e\npassword=@pw@";
+    await start({}, { files: { "application.properties": content } });
+    const warned = lines.flatMap((line) => /properties:(\d): \w+: .*Maven's.*APP_VERSION/.exec(line)?.[1] ?? []);
+    expect(warned).toEqual(["2", "3"]);
   });
 
   test("a duplicate key in a .properties file is warned of, and the later wins as in Spring", async () => {

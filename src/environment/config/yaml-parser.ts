@@ -1,7 +1,19 @@
-import { isAlias, isMap, isScalar, isSeq, LineCounter, type Node, parseAllDocuments, visit, type YAMLMap } from "yaml";
+import {
+  type Document,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  parseAllDocuments,
+  visit,
+  type YAMLMap,
+} from "yaml";
 import { limitExceeded, MAX_ALIASED_VALUES, MAX_NESTING } from "../limits.ts";
 import { childKey } from "../property-source.ts";
 import type { ConfigDocument, ConfigEntry } from "./file-source.ts";
+import { beginsWithMavenToken, MAVEN_ACTION, MAVEN_PROBLEM } from "./maven-tokens.ts";
 import { linesOf, syntaxError } from "./syntax.ts";
 
 /** The library's own messages may quote the text, so each fault that people make has words of ours. */
@@ -17,6 +29,9 @@ const FAULTS: Readonly<Record<string, readonly [problem: string, action: string]
   TAG_RESOLVE_FAILED: ["a value begins with !, which YAML reads as a tag", "Put the value in quotes."],
 };
 
+/** One that YAML takes for a letter, where a line's indent, dash or colon needs a real one. */
+const ODD_SPACE = /^[ -]*(?:[\w.[\]][\w.[\]-]*:)?[\xa0\u1680\u2000-\u200b\u202f\u205f\u3000]/gm;
+
 /** Parses YAML 1.2 with merge keys. A scalar keeps the text that was typed, until a setting converts it. */
 export function parseYaml(text: string, file: string): ConfigDocument[] {
   const lineCounter = new LineCounter();
@@ -28,11 +43,19 @@ export function parseYaml(text: string, file: string): ConfigDocument[] {
   refuseDeepNesting(clean, file);
   // The library finds duplicate keys in quadratic time, so the flattener looks for them instead.
   const documents = parseAllDocuments(clean, { lineCounter, uniqueKeys: false, prettyErrors: false, version: "1.2" });
+  const oddSpace = findOddSpace(clean, documents);
+  if (oddSpace !== undefined) {
+    const problem = "a no-break or wide space is used to indent or to separate, as in text pasted from a web page";
+    throw fault(oddSpace, problem, "Replace each with a plain space.");
+  }
   const flattener = new Flattener(file, lineCounter, fault);
 
   return documents.flatMap(({ contents, errors, warnings }) => {
     const error = errors[0] ?? warnings.find(({ code }) => code === "TAG_RESOLVE_FAILED");
     if (error?.code === "RESOURCE_EXHAUSTION") throw limitExceeded(file, MAX_NESTING, "levels");
+    if (error?.code === "BAD_SCALAR_START" && beginsWithMavenToken(clean.slice(error.pos[0]))) {
+      throw fault(error.pos[0], MAVEN_PROBLEM, MAVEN_ACTION);
+    }
     if (error) {
       const reason = `this is not valid YAML (${error.code.toLowerCase().replaceAll("_", " ")})`;
       throw fault(error.pos[0], ...(FAULTS[error.code] ?? [reason, "Check its indent, quotes and brackets."]));
@@ -145,6 +168,19 @@ class Flattener {
       },
     });
   }
+}
+
+/** Inside quotes or a block of text, such a space is meant. */
+function findOddSpace(text: string, documents: readonly Document[]): number | undefined {
+  const offsets = Array.from(text.matchAll(ODD_SPACE), (match) => match.index + match[0].length - 1);
+  if (offsets.length === 0) return undefined;
+  const isMeant = new Uint8Array(text.length);
+  for (const document of documents.filter(({ errors }) => errors[0]?.code !== "RESOURCE_EXHAUSTION")) {
+    visit(document, {
+      Scalar: (_, { type, range }) => void (type !== "PLAIN" && isMeant.fill(1, range?.[0], range?.[1])),
+    });
+  }
+  return offsets.find((offset) => !isMeant[offset]);
 }
 
 function offsetOf(node: Node): number {
