@@ -1,9 +1,10 @@
+import { isUtf8 } from "node:buffer";
 import { existsSync, readFileSync, realpathSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, relative, resolve, sep } from "node:path";
 import process from "node:process";
-import { bootError, messageOf } from "../diagnostics/boot-error.ts";
-import { decodeText } from "../environment/config/decode.ts";
+import { type BootError, bootError, messageOf } from "../diagnostics/boot-error.ts";
+import { decodeText, utf16Of } from "../environment/config/decode.ts";
 
 /** Where an application lies. Both paths are absolute. */
 export interface Project {
@@ -56,6 +57,15 @@ export function findUp(folder: string, names: readonly string[]): string | undef
 
 export function readText(file: string): string {
   return decodeText(readFileSync(file), displayPath(file));
+}
+
+/** The fault of a file that `reader`, which knows only UTF-8, would not read as edgeboot does. */
+export function unlessUtf8(file: string, reader: string): BootError | undefined {
+  const bytes = readFileSync(file);
+  const isUtf16 = !!utf16Of(bytes);
+  if (!isUtf16 && isUtf8(bytes)) return undefined;
+  const problem = `is ${isUtf16 ? "UTF-16" : "in a Windows code page"}, and ${reader} reads only UTF-8`;
+  return bootError("EB_CONFIG_SYNTAX", `${displayPath(file)} ${problem}.`, "Save the file as UTF-8.");
 }
 
 export function readJson<T>(file: string): T {

@@ -43,8 +43,11 @@ export interface EdgebootPlugin {
     options: EnvironmentOptions,
   ): Promise<{ optimizeDeps: OptimizerAdditions } | undefined>;
   hotUpdate<Module>(this: HotContext<Module>, update: { file: string; modules: Module[] }): Module[] | undefined;
-  configResolved(config: { readonly root: string }): void;
-  load(this: { addWatchFile(path: string): void }, id: string): Promise<string | undefined>;
+  configResolved(config: { readonly root: string; readonly command?: string }): void;
+  load(
+    this: { addWatchFile(path: string): void; warn(message: string): void },
+    id: string,
+  ): Promise<string | undefined>;
   transform(code: string, id: string): Promise<{ code: string; map: string } | undefined>;
 }
 
@@ -62,6 +65,7 @@ const MAY_HOLD_DECORATOR = /(^|[;{}]|\bexport|\bdefault)\s*@[\w$(]/m;
  */
 export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
   let project: Project | undefined;
+  let isBuild = false;
   const slashed = (path: string): string => path.replaceAll("\\", "/");
 
   return {
@@ -88,14 +92,16 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
       return app && [...new Set([...modules, app])];
     },
 
-    configResolved({ root = process.cwd() }) {
+    configResolved({ root = process.cwd(), command }) {
+      isBuild = command === "build";
       project = findProject({ root, ...options });
     },
 
     async load(id) {
       if (!project || id !== slashed(project.app)) return undefined;
       const inspection = await inspect(project, workersTarget);
-      const files = await collectFiles(inspection, options.include ?? []);
+      const files = await collectFiles({ ...inspection, isDevelopment: !isBuild }, options.include ?? []);
+      if (isBuild) for (const warning of files.warnings) this.warn(warning);
       for (const path of files.places) this.addWatchFile(join(project.root, path));
       const specifierOf = (module: string): string => slashed(module) + (slashed(module) === id ? DECLARED : "");
       const additions = generateAdditions(inspection, files, specifierOf);

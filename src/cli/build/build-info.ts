@@ -1,7 +1,7 @@
-import { execFileSync } from "node:child_process";
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
+import { readJson } from "../project.ts";
+import { git } from "./git.ts";
 import type { Inspection } from "./inspect.ts";
 
 /**
@@ -11,13 +11,13 @@ import type { Inspection } from "./inspect.ts";
 export function buildInfo({ project, declared, target }: Inspection): Record<string, string> | undefined {
   if (!declared.some(({ name }) => name === "infoEndpoint")) return undefined;
   const { name: artifact, version } = readManifest(project.root);
-  const [id, seconds] = git(project.root, "log", "-1", "--no-show-signature", "--format=%h %ct")?.split(" ") ?? [];
+  const [id, seconds] = git(project.root, ["log", "-1", "--no-show-signature", "--format=%h %ct"])?.split(" ") ?? [];
   const facts = {
     "build.artifact": artifact,
     "build.version": version,
     "build.target": target.name,
     "build.time": timeOf(process.env.SOURCE_DATE_EPOCH),
-    "git.branch": id && git(project.root, "branch", "--show-current"),
+    "git.branch": id && git(project.root, ["branch", "--show-current"]),
     "git.commit.id": id,
     "git.commit.time": timeOf(seconds),
   };
@@ -31,23 +31,9 @@ export function buildInfo({ project, declared, target }: Inspection): Record<str
 
 function readManifest(root: string): { name?: unknown; version?: unknown } {
   try {
-    return JSON.parse(readFileSync(join(root, "package.json"), "utf8").trim()) ?? {};
+    return readJson<object | null>(join(root, "package.json")) ?? {};
   } catch {
     return {};
-  }
-}
-
-/** Nothing where there is no git, no repository or no commit. */
-function git(cwd: string, ...args: string[]): string | undefined {
-  try {
-    return execFileSync("git", args, {
-      cwd,
-      encoding: "utf8",
-      stdio: ["ignore", "pipe", "ignore"],
-      timeout: 5000,
-    }).trim();
-  } catch {
-    return undefined;
   }
 }
 

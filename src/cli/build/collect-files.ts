@@ -3,16 +3,18 @@ import { type GlobOptions, globSync } from "tinyglobby";
 import { CLASS_PATH, isInside } from "../../../adapters/process/class-path.ts";
 import { type DiskSource, diskSource } from "../../../adapters/process/disk-files.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
-import { localeOfFile, MessageSource } from "../../context/message-source.ts";
-import { bootError } from "../../diagnostics/boot-error.ts";
+import { bundleFiles, MessageSource } from "../../context/message-source.ts";
+import { BootError, bootError } from "../../diagnostics/boot-error.ts";
 import { documentSources } from "../../environment/config/documents.ts";
 import {
+  type ConfigDocument,
   type ConfigFormat,
   fileExists,
   folderOf,
   isAbsolute,
   normalizePath,
   type PackagedContents,
+  resourcePath,
 } from "../../environment/config/file-source.ts";
 import {
   candidatesOf,
@@ -28,6 +30,9 @@ import { splitName } from "../../environment/names.ts";
 import { resolvePlaceholders } from "../../environment/placeholders.ts";
 import { type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
 import type { Inspection } from "./inspect.ts";
+import { envFileWarnings } from "./loading/local-variables.ts";
+import { messageFaults } from "./message-faults.ts";
+import { secretWarnings } from "./packaged-secrets.ts";
 import { passedOver } from "./passed-over.ts";
 import { flywayResources } from "./sql.ts";
 
@@ -49,8 +54,9 @@ const NEVER_PACKAGED = /^\.env|\.env$|^\.dev\.vars/i;
 const PLACEHOLDER = /\$\{(?:[^{}]|\{[^{}]*\})*\}/g;
 
 export async function collectFiles(inspection: Inspection, include: readonly string[]): Promise<CollectedFiles> {
-  const { project, application, declared } = inspection;
-  const collector = new Collector(project.root);
+  const { project, application, declared, settings, isDevelopment } = inspection;
+  // What is kept out of a bundle is most often the very file that a developer's machine runs on.
+  const collector = new Collector(project.root, isDevelopment ? [] : settings.exclude);
   const defaults = propertySource("default properties", application.defaultProperties ?? {});
   const valuesOf = (key: string, sources = collector.sources): Property[] => listedValues([defaults, ...sources], key);
 
@@ -70,12 +76,12 @@ export async function collectFiles(inspection: Inspection, include: readonly str
   for (const { value, origin } of starts) await collector.follow(value, origin, "");
   for (const pattern of include) await collector.include(pattern);
 
-  for (const { value } of [{ value: "banner.txt" }, ...valuesOf("boot.banner.location")]) {
-    collector.addText(value.replace(/^(classpath:\/?|file:)/, ""));
+  for (const location of ["banner.txt", ...collector.resolveAll(valuesOf("boot.banner.location"))]) {
+    collector.addBanner(resourcePath(location));
   }
   if (declared.includes(MessageSource)) {
-    for (const { value } of [{ value: "messages" }, ...valuesOf("boot.messages.basename")])
-      await collector.addMessages(value);
+    for (const basename of ["messages", ...collector.resolveAll(valuesOf("boot.messages.basename"))])
+      await collector.addMessages(basename);
   }
   const resources = declared.filter(isConfiguration).flatMap(({ resources = [] }) => resources);
   if (declared.some(({ name }) => name === "sqlDatabase")) {
@@ -87,7 +93,12 @@ export async function collectFiles(inspection: Inspection, include: readonly str
     contents: Object.fromEntries(collector.contents),
     places: collector.places,
     parsers: collector.parsers,
-    warnings: [...collector.warnings, ...passedOver(collector.disk, collector.contents.keys(), valuesOf)],
+    warnings: [
+      ...collector.warnings,
+      ...passedOver(collector.disk, collector.contents.keys(), valuesOf),
+      ...envFileWarnings(project, inspection.wrangler?.selected),
+      ...(isDevelopment ? [] : secretWarnings(inspection, collector.places, collector.configs)),
+    ],
     sources: collector.sources,
   };
 }
@@ -112,16 +123,21 @@ function listedValues(sources: readonly PropertySource[], key: string): Property
 
 class Collector {
   readonly contents = new Map<string, PackagedContents[string]>();
+  /** The config files, by their places. */
+  readonly configs = new Map<string, readonly ConfigDocument[]>();
   readonly sources: PropertySource[] = [];
   readonly parsers = new Set<ConfigFormat>();
   readonly warnings: string[] = [];
   names: readonly string[] = ["application"];
   readonly disk: DiskSource;
   readonly #root: string;
+  /** By their places. */
+  readonly #excluded: ReadonlySet<string>;
 
-  constructor(root: string) {
+  constructor(root: string, exclude: readonly string[]) {
     this.#root = root;
     this.disk = diskSource(root);
+    this.#excluded = new Set(this.glob(exclude).flatMap((path) => this.disk.locate(path) ?? []));
   }
 
   get places(): string[] {
@@ -178,11 +194,27 @@ class Collector {
     if (text !== undefined) this.contents.set(normalizePath(path), text);
   }
 
-  async addMessages(name: string): Promise<void> {
-    const stem = normalizePath(name);
-    for (const path of this.#filesIn(folderOf(stem)).filter((file) => localeOfFile(file, stem) !== undefined)) {
-      this.contents.set(path, (await this.disk.documents(path, "properties")) ?? []);
+  /** A banner stops no build, as it stops no start. */
+  addBanner(path: string): void {
+    try {
+      this.addText(path);
+    } catch (error) {
+      if (!(error instanceof BootError)) throw error;
+      this.warnings.push(`The banner is left out. ${error.description} ${error.action}`);
     }
+  }
+
+  async addMessages(basename: string): Promise<void> {
+    for (const [path] of bundleFiles(this.disk, basename).filter(([path]) => this.#mayPackage(path))) {
+      const documents = (await this.disk.documents(path, "properties")) ?? [];
+      this.contents.set(path, documents);
+      this.warnings.push(...messageFaults(documents, this.disk.locate(path) ?? path));
+    }
+  }
+
+  /** Each value as it is without variables. */
+  resolveAll(properties: readonly Property[]): string[] {
+    return properties.map(({ value }) => this.#resolve(value)).filter(Boolean);
   }
 
   addExistence(path: string): void {
@@ -231,6 +263,7 @@ class Collector {
     const documents = await this.disk.documents(path, format);
     if (!documents) return;
     this.contents.set(path, documents);
+    this.configs.set(this.disk.locate(path) ?? path, documents);
     const sources = documentSources(documents, path);
     this.sources.push(...sources);
     for (const { value, origin } of listedValues(sources, "boot.config.import"))
@@ -238,7 +271,9 @@ class Collector {
   }
 
   #mayPackage(path: string): boolean {
-    return !isAbsolute(path) && !NEVER_PACKAGED.test(basename(path));
+    return (
+      !isAbsolute(path) && !NEVER_PACKAGED.test(basename(path)) && !this.#excluded.has(this.disk.locate(path) ?? "")
+    );
   }
 
   #filesIn(folder: string): string[] {

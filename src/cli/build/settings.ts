@@ -23,6 +23,8 @@ export interface BundleSettings {
   readonly external: readonly string[];
   /** Those that the platform has, so that they are not copied either. */
   readonly provided: readonly string[];
+  /** Patterns of the project's files that are not packaged. */
+  readonly exclude: readonly string[];
 }
 
 const isTexts = (value: unknown): boolean => isPlainObject(value) && isList(Object.values(value));
@@ -36,6 +38,7 @@ const KEYS: Readonly<Record<string, readonly [isValid: (value: unknown) => boole
   define: [isTexts, `{ "RELEASE": "'1.2'" }`],
   external: [isList, `["bcrypt"]`],
   provided: [isList, `["sharp"]`],
+  exclude: [isList, `["application-local.yml"]`],
 };
 
 /** Wrangler's `rules` hold on every target, since the same imports have to work. The rest of it is for Workers. */
@@ -45,11 +48,11 @@ export function readBundleSettings(
   wrangler: WranglerSetup | undefined,
   external: readonly string[],
 ): BundleSettings {
-  const { rules = [], alias, define, external: listed = [], provided = [] } = readSettingsFile(project);
+  const { rules = [], alias, define, external: listed = [], provided = [], exclude = [] } = readSettingsFile(project);
   const shared = [...rules, ...withDefaultRules(wrangler?.selected.rules ?? [])];
   if (target.name !== "workers") {
     const unbundled = [...external, ...listed, ...provided];
-    return { rules: shared, alias: { ...alias }, define: { ...define }, external: unbundled, provided };
+    return { rules: shared, alias: { ...alias }, define: { ...define }, external: unbundled, provided, exclude };
   }
   return {
     rules: shared,
@@ -57,6 +60,7 @@ export function readBundleSettings(
     define: { ...define, ...wrangler?.selected.define },
     external,
     provided: [],
+    exclude,
   };
 }
 

@@ -1,6 +1,5 @@
 import { type ChildProcess, spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync } from "node:fs";
 import { join } from "node:path";
 import process from "node:process";
 import { printable } from "../../diagnostics/text.ts";
@@ -9,7 +8,7 @@ import { localVariables } from "../build/loading/local-variables.ts";
 import { command } from "../command.ts";
 import { Ports } from "../dev/ports.ts";
 import { watchProject } from "../dev/watcher.ts";
-import { EDGEBOOT_ROOT, ENV_FILES, PROJECT_FLAGS, requireProject } from "../project.ts";
+import { EDGEBOOT_ROOT, PROJECT_FLAGS, requireProject } from "../project.ts";
 import { paint } from "../terminal.ts";
 import { CHECK_FLAGS } from "./check.ts";
 
@@ -75,12 +74,19 @@ export default command({
     }
 
     function startServer(): void {
-      const envFiles = ENV_FILES.filter((file) => existsSync(join(root, file))).map((file) => `--env-file=${file}`);
-      const nodeFlags = ["--enable-source-maps", `--import=${BORROW_PORTS}`, ...envFiles];
-      const NODE_ENV = process.env.NODE_ENV || localVariables({ root, app }).NODE_ENV || "development";
+      // The build has just read the same files, and would have failed for one that cannot be read.
+      const variables = localVariables({ root, app });
+      const nodeFlags = ["--enable-source-maps", `--import=${BORROW_PORTS}`];
+      const NODE_ENV = process.env.NODE_ENV || variables.NODE_ENV || "development";
       const started = spawn(process.execPath, [...nodeFlags, join(outDir, "index.mjs"), ...args], {
         cwd: root,
-        env: { SERVER_ROUTE_CHECKS: "true", ...process.env, NODE_ENV, EDGEBOOT_DEV_PARENT: String(process.pid) },
+        env: {
+          SERVER_ROUTE_CHECKS: "true",
+          ...variables,
+          ...process.env,
+          NODE_ENV,
+          EDGEBOOT_DEV_PARENT: String(process.pid),
+        },
         stdio: ["inherit", "inherit", "inherit", "ipc"],
       });
       server = started;

@@ -1,4 +1,3 @@
-import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import process from "node:process";
@@ -11,11 +10,13 @@ import { parseArguments } from "../../environment/arguments.ts";
 import { createEnvironment } from "../../environment/standard-sources.ts";
 import type { Variables } from "../../environment/variables.ts";
 import { type Inspection, inspect } from "../build/inspect.ts";
+import { envFileWarnings, localVariables, unreadableSecrets } from "../build/loading/local-variables.ts";
 import { findWranglerFile } from "../check/wrangler-config.ts";
 import { command, UsageError } from "../command.ts";
 import { applyMigrations } from "../migrate/apply-migrations.ts";
-import { ENV_FILES, PROJECT_FLAGS, type Project, requireProject } from "../project.ts";
+import { PROJECT_FLAGS, type Project, requireProject } from "../project.ts";
 import { TARGET_NAMES, targetNamed } from "../targets/index.ts";
+import { printWarning } from "../terminal.ts";
 import { CHECK_FLAGS } from "./check.ts";
 
 export default command({
@@ -41,12 +42,18 @@ export default command({
       throw new UsageError("--dry-run cannot be combined with --repair or --reset");
     }
     const project = requireProject(flags);
-    loadEnvFiles(project);
+    // So that it finds the database that `edgeboot dev` uses. What is set already stays.
+    for (const [name, value] of Object.entries(localVariables(project))) process.env[name] ??= value;
     const args = [...appArguments, ...(profile ? [`--boot.profiles.active=${profile}`] : [])];
     const wranglerFile = findWranglerFile(project.root);
     const hasUrl = !!createEnvironment(parseArguments(args), process.env, undefined).get("boot.datasource.url");
     const target = targetNamed(flags.target ?? (wranglerFile && !hasUrl ? "workers" : "node"));
-    const inspection = await inspect(project, target, flags.external);
+    const inspection = await inspect(project, target, flags.external, { env });
+    const wrangler = inspection.wrangler?.selected;
+    // What goes unread may name another database.
+    const [unreadable] = wrangler ? unreadableSecrets(wrangler) : [];
+    if (unreadable) throw unreadable;
+    for (const warning of envFileWarnings(project, wrangler)) printWarning(warning);
 
     const proxy = target.name === "workers" ? await openBindings(project, wranglerFile, env, reset) : undefined;
     // A relative path to a SQLite file means what it does to the application.
@@ -62,12 +69,6 @@ export default command({
     }
   },
 });
-
-/** So that it finds the database that `edgeboot dev` uses. What is set already stays. */
-function loadEnvFiles({ root }: Project): void {
-  const files = ENV_FILES.map((name) => join(root, name)).filter(existsSync);
-  for (const file of files.reverse()) process.loadEnvFile(file);
-}
 
 function prepareLaunch({ application, target, project }: Inspection, args: readonly string[], env: Variables): Launch {
   const host = { ...target.host(), logFormat: "text" as const, files: () => filesOnDisk(project.root) };

@@ -11,7 +11,7 @@ import type { Subject } from "../inspect.ts";
 import { importByRules } from "../rules.ts";
 import { nodeEnvOf } from "../settings.ts";
 import { watchGlobalScope } from "./global-scope.ts";
-import { loadFailure } from "./load-failure.ts";
+import { loadFailure, wrongEncoding } from "./load-failure.ts";
 import { localSecrets, localVariables } from "./local-variables.ts";
 import { fromThisProcess, sharedLibrary } from "./shared-library.ts";
 import { anything, foreignModules, type LoadingScope, SCOPE, STAND_IN_BANNER, WORKERD_DEFINES } from "./stand-ins.ts";
@@ -47,7 +47,9 @@ async function evaluateAlone(subject: Subject, paths: readonly string[]): Promis
   const folder = mkdtempSync(join(tmpdir(), "edgeboot-"));
   const attempt = async (name: string, resolution: BuildOptions): Promise<Evaluation> => {
     const file = join(folder, `${name}.mjs`);
-    const { code, metafile } = await bundleForLoading(subject, paths, { ...resolution, outfile: file });
+    const { code, metafile } = await bundleForLoading(subject, paths, { ...resolution, outfile: file }).catch(
+      (error: unknown) => Promise.reject(wrongEncoding(error, subject.project) ?? error),
+    );
     writeFileSync(file, code);
     return load(subject, { file, code, metafile });
   };

@@ -1,6 +1,9 @@
+import { existsSync } from "node:fs";
+import { resolve } from "node:path";
 import type { Metafile } from "esbuild";
 import { type BootError, bootError, messageOf } from "../../../diagnostics/boot-error.ts";
 import { printable } from "../../../diagnostics/text.ts";
+import { type Project, unlessUtf8 } from "../../project.ts";
 import type { Target } from "../../targets/target.ts";
 import { directDependencies, packageOf } from "../packages/package-of.ts";
 import type { LoadingVariables } from "./variables.ts";
@@ -57,6 +60,15 @@ export function loadFailure(error: unknown, { target, variables, ownCode, metafi
     `To build anyway, set any value that loads, in ${file} or as in ${names.at(-1)}=placeholder edgeboot build. ` +
       `It does not enter the bundle. Or ${moveIt}.`,
   );
+}
+
+/** The bundler reads package.json, tsconfig.json and the code by itself, and takes UTF-16 for a slip in the syntax. */
+export function wrongEncoding(error: unknown, { root }: Project): BootError | undefined {
+  const files = Array.from(messageOf(error).matchAll(/^ +(.+):\d+:\d+:$/gm), ([, file = ""]) => resolve(root, file));
+  return files
+    .filter(existsSync)
+    .map((file) => unlessUtf8(file, "the bundler, like Node,"))
+    .find(Boolean);
 }
 
 /** Packages ask for many variables that they can do without, so only those count that the application speaks of. */

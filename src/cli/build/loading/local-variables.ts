@@ -1,31 +1,62 @@
-import { existsSync, statSync } from "node:fs";
+import { statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
-import { parseEnv } from "node:util";
+import type { BootError } from "../../../diagnostics/boot-error.ts";
 import type { WranglerConfig } from "../../check/wrangler-config.ts";
-import { ENV_FILES, type Project, readText } from "../../project.ts";
+import { displayPath, ENV_FILES, type Project, readText, unlessUtf8 } from "../../project.ts";
+import { type EnvFile, parseEnvFile } from "./env-file.ts";
 
 type Texts = Record<string, string>;
 
 /** What `edgeboot dev` gives the process. */
-export function localVariables({ root }: Project): Texts {
-  return readEnvFiles(ENV_FILES.map((name) => join(root, name)));
+export function localVariables(project: Project): Texts {
+  return readEnvFiles(envFiles(project));
 }
 
 /** What `wrangler dev` gives a Worker beside its `vars`. */
-export function localSecrets({ file, environment, vars, requiredSecrets }: WranglerConfig): Texts {
-  const beside = (names: readonly string[]): string[] => names.map((name) => resolve(dirname(file), name));
-  const [devVars] = beside(environment ? [`.dev.vars.${environment}`, ".dev.vars"] : [".dev.vars"]).filter(existsSync);
-  const dotEnv = [".env", ".env.local", ...(environment ? [`.env.${environment}`, `.env.${environment}.local`] : [])];
-  const readsDotEnv = process.env.CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV !== "false";
-  const secrets = readEnvFiles(devVars ? [devVars] : readsDotEnv ? beside(dotEnv) : []);
+export function localSecrets(config: WranglerConfig): Texts {
+  const { vars, requiredSecrets } = config;
   const isPassedOn = (name: string): boolean => !requiredSecrets || requiredSecrets.includes(name) || name in vars;
-  return Object.fromEntries(Object.entries(secrets).filter(([name]) => isPassedOn(name)));
+  return Object.fromEntries(Object.entries(readEnvFiles(secretFiles(config))).filter(([name]) => isPassedOn(name)));
+}
+
+/** Wrangler reads these files by itself. Depending on its version, it refuses or ignores one that is not UTF-8. */
+export function unreadableSecrets(config: WranglerConfig): BootError[] {
+  return secretFiles(config).flatMap((path) => unlessUtf8(path, "Wrangler") ?? []);
+}
+
+/** Of what would not be read as it was meant, in the files that give a developer's machine its variables. */
+export function envFileWarnings(project: Project, wrangler: WranglerConfig | undefined): string[] {
+  const unreadable = wrangler ? [unlessUtf8(wrangler.file, "Wrangler") ?? [], unreadableSecrets(wrangler)].flat() : [];
+  return [
+    ...unreadable.map(({ description, action }) => `${description} ${action}`),
+    ...(wrangler ? secretFiles(wrangler) : envFiles(project)).flatMap((path) => readEnvFile(path).warnings),
+  ];
+}
+
+function envFiles({ root }: Project): string[] {
+  return ENV_FILES.map((name) => join(root, name)).filter(isFile);
+}
+
+function secretFiles({ file, environment }: WranglerConfig): string[] {
+  const beside = (names: readonly string[]): string[] =>
+    names.map((name) => resolve(dirname(file), name)).filter(isFile);
+  const [devVars] = beside(environment ? [`.dev.vars.${environment}`, ".dev.vars"] : [".dev.vars"]);
+  if (devVars) return [devVars];
+  if (process.env.CLOUDFLARE_LOAD_DEV_VARS_FROM_DOT_ENV === "false") return [];
+  return beside([".env", ".env.local", ...(environment ? [`.env.${environment}`, `.env.${environment}.local`] : [])]);
 }
 
 /** A later file wins. */
 function readEnvFiles(paths: readonly string[]): Texts {
-  // Python's virtual environments are folders that are often named .env.
-  const files = paths.filter((path) => statSync(path, { throwIfNoEntry: false })?.isFile());
-  return Object.assign({}, ...files.map((path) => parseEnv(readText(path))));
+  return Object.assign({}, ...paths.map((path) => readEnvFile(path).variables));
+}
+
+function readEnvFile(path: string): EnvFile {
+  return parseEnvFile(readText(path), displayPath(path));
+}
+
+/** Python's virtual environments are folders that are often named .env. */
+function isFile(path: string): boolean {
+  return !!statSync(path, { throwIfNoEntry: false })?.isFile();
 }

@@ -29,7 +29,7 @@ export function flywayFiles(resources: Resources, flyway: FlywayFolders, engine:
 
 /** The folder that one of Flyway's locations names. */
 export function folderOf(location: string): string {
-  return location.replace(/^(classpath:\/?|filesystem:)?(\.\/)?|\/$/g, "");
+  return location.replace(/^(classpath\*?:\/?|filesystem:)?(\.\/)?|\/$/g, "");
 }
 
 /** The suffixes of the files that can run on an engine, the best first. */
