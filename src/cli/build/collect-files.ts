@@ -5,6 +5,7 @@ import { type DiskSource, diskSource } from "../../../adapters/process/disk-file
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
 import { bundleFiles, MessageSource } from "../../context/message-source.ts";
 import { BootError, bootError } from "../../diagnostics/boot-error.ts";
+import { printable } from "../../diagnostics/text.ts";
 import { documentSources } from "../../environment/config/documents.ts";
 import {
   type ConfigDocument,
@@ -95,7 +96,7 @@ export async function collectFiles(inspection: Inspection, include: readonly str
     parsers: collector.parsers,
     warnings: [
       ...collector.warnings,
-      ...passedOver(collector.disk, collector.contents.keys(), valuesOf),
+      ...passedOver(collector.disk, new Set(collector.contents.keys()), valuesOf),
       ...envFileWarnings(project, inspection.wrangler?.selected),
       ...(isDevelopment ? [] : secretWarnings(inspection, collector.places, collector.configs)),
     ],
@@ -119,6 +120,14 @@ function listedValues(sources: readonly PropertySource[], key: string): Property
   return sources
     .flatMap((source) => [source.find(path) ?? [], ...source.below(path).map(([, property]) => property)].flat())
     .flatMap((property) => property.value.split(",").map((value) => ({ ...property, value: value.trim() })));
+}
+
+/** Java keeps the quotes too, and whoever writes them seldom means that. */
+function quotedValues(documents: readonly ConfigDocument[], file: string): string[] {
+  const quoted = documents.flat().filter(([, value]) => /^("[^"]*"|'[^']*')$/.test(value));
+  return quoted.map(([key, , line]) =>
+    printable(`${file}:${line}: the quotes around ${key} are part of its value. Remove them unless that is meant.`),
+  );
 }
 
 class Collector {
@@ -248,11 +257,13 @@ class Collector {
     // So that a folder which is required still exists in the bundle when it has no config file.
     if (isFolder(path) && !location.optional) for (const folder of folders) this.addExistence(folder);
     for (const { stem, extension, format } of candidatesOf(location, path, folders, this.names)) {
-      const isVariant = (file: string): boolean => file.startsWith(`${stem}-`) && file.endsWith(extension);
+      const isMeant = (file: string, begin: string, end: string): boolean =>
+        file === begin + end || (file.startsWith(`${begin}-`) && file.endsWith(end));
       for (const file of this.#filesIn(folderOf(stem))) {
-        if (file === stem + extension || isVariant(file)) await this.#addConfig(file, format);
-        else if (file.toLowerCase() === (stem + extension).toLowerCase()) {
-          this.warnings.push(`${file} is not packaged, since letter case counts. Rename it to ${stem + extension}.`);
+        if (isMeant(file, stem, extension)) await this.#addConfig(file, format);
+        else if (isMeant(file.toLowerCase(), stem.toLowerCase(), extension.toLowerCase())) {
+          const name = stem + file.slice(stem.length, file.length - extension.length) + extension;
+          this.warnings.push(`${file} is not packaged, since letter case counts. Rename it to ${name}.`);
         }
       }
     }
@@ -264,6 +275,7 @@ class Collector {
     if (!documents) return;
     this.contents.set(path, documents);
     this.configs.set(this.disk.locate(path) ?? path, documents);
+    if (format === "properties") this.warnings.push(...quotedValues(documents, path));
     const sources = documentSources(documents, path);
     this.sources.push(...sources);
     for (const { value, origin } of listedValues(sources, "boot.config.import"))

@@ -1,10 +1,12 @@
 // Files that Spring would read and edgeboot does not. Each gets a word, so that none seems to have an effect.
 
+import { basename } from "node:path";
 import { CLASS_PATH } from "../../../adapters/process/class-path.ts";
 import { type DiskSource, MAIN_CONFIG } from "../../../adapters/process/disk-files.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { EXTENSIONS } from "../../environment/config/file-source.ts";
+import { EXTENSIONS, folderOf } from "../../environment/config/file-source.ts";
 import type { Property } from "../../environment/property-source.ts";
+import { FLYWAY_FILE, MIGRATIONS_FOLDER } from "../../starters/sql/migrations/files.ts";
 
 /** Every value that any config file gives for a key. */
 type ValuesOf = (key: string) => readonly Property[];
@@ -21,23 +23,54 @@ const NO_COUNTERPART: readonly (readonly [folder: string, name: RegExp, advice: 
   ],
 ];
 
-export function passedOver(disk: DiskSource, packaged: Iterable<string>, valuesOf: ValuesOf): string[] {
+export function passedOver(disk: DiskSource, packaged: ReadonlySet<string>, valuesOf: ValuesOf): string[] {
   const unsupported = NO_COUNTERPART.flatMap(([folder, pattern, advice]) =>
     (disk.list(folder) ?? []).flatMap((name) => (pattern.test(name) ? `${folder}${name} is not read. ${advice}` : [])),
   );
-  return [...hiddenByRoot(disk, packaged), ...initScripts(disk, valuesOf), ...unsupported].map(printable);
+  return [
+    ...hiddenByRoot(disk, packaged),
+    ...misnamed(disk),
+    ...notMigrations(disk, packaged),
+    ...initScripts(disk, valuesOf),
+    ...unsupported,
+  ].map(printable);
 }
 
-function hiddenByRoot(disk: DiskSource, packaged: Iterable<string>): string[] {
+function hiddenByRoot(disk: DiskSource, packaged: ReadonlySet<string>): string[] {
   const configs = (disk.list(CLASS_PATH) ?? []).filter((name) => MAIN_CONFIG.test(name));
   const ownConfig = EXTENSIONS.map((extension) => `application${extension}`).find((name) => disk.locate(name) === name);
-  const paths = new Set(packaged);
-  return [...new Set([...configs, ...paths])].flatMap((path) => {
+  return [...new Set([...configs, ...packaged])].flatMap((path) => {
     const twin = CLASS_PATH + path;
-    if (!disk.locate(twin) || disk.locate(path) === twin || paths.has(twin)) return [];
+    if (!disk.locate(twin) || disk.locate(path) === twin || packaged.has(twin)) return [];
     const own = disk.locate(path) ?? ownConfig;
     return `${twin} is not read, since the project's root has its own ${own}. Keep them in one of the two places.`;
   });
+}
+
+/** Windows hides the .txt that Notepad adds, and minds no letter case. */
+function misnamed(disk: DiskSource): string[] {
+  return (disk.list("") ?? []).flatMap((name) => {
+    const meant = name
+      .replace(
+        /^(application.*\.(?:ya?ml|properties)|messages.*\.properties|banner\.txt|\.env|\.dev\.vars)\.txt$/i,
+        "$1",
+      )
+      .replace(/^messages(_\w+)?\.properties$/i, "messages$1.properties")
+      .replace(/^banner\.txt$/i, "banner.txt");
+    return meant === name ? [] : `${disk.locate(name) ?? name} is not read. Rename it to ${meant}.`;
+  });
+}
+
+/** Callbacks, and names with a slip in them, beside Flyway's migrations. Only a person runs its undo scripts. */
+function notMigrations(disk: DiskSource, packaged: ReadonlySet<string>): string[] {
+  const migrations = [...packaged].filter(
+    (path) => FLYWAY_FILE.test(basename(path)) && !path.startsWith(`${MIGRATIONS_FOLDER}/`),
+  );
+  return [...new Set(migrations.map(folderOf))].flatMap((folder) =>
+    (disk.list(folder) ?? [])
+      .filter((name) => /^(?!U\d|\.).*\.sql$/i.test(name) && !FLYWAY_FILE.test(name))
+      .map((name) => `${disk.locate(folder + name)} is not applied. Name it like V2__orders.sql or R__views.sql.`),
+  );
 }
 
 /** Projects on D1 often have a `schema.sql` for Wrangler, so one in the root counts only where Spring is spoken of. */

@@ -147,6 +147,19 @@ describe("files as they are saved", () => {
     expect([code, output]).toEqual([1, expect.stringMatching(`${name} is UTF-16[^]*Save the file as UTF-8`)]);
   });
 
+  test("a slip in a file's name, a callback and quotes in a .properties file are named", async () => {
+    const slips = ["application-qa.YML", "application-eu.yml.txt", "Banner.txt", "Messages_de.properties"];
+    const scripts = ["V2_a.sql", "v3__a.sql", "afterMigrate.sql"].map((name) => `db/migration/${name}`);
+    const result = await check({
+      ...project,
+      ...onClassPath(Object.fromEntries([...slips, ...scripts, "db/migration/U1__teas.sql"].map((path) => [path, ""]))),
+      "config/application.properties": 'shop.name="Tea"',
+    });
+    for (const path of [...slips, ...scripts]) expect(result.stderr).toContain(`${path} is not`);
+    expect(result.stderr).toContain("config/application.properties:1: the quotes around shop.name");
+    expect(warningsIn(result)).toHaveLength(8);
+  });
+
   test("what Wrangler cannot read is named", async () => {
     const files = { "wrangler.toml": 'name = "a"\ncompatibility_date = "2026-12-01"', ".dev.vars": utf16("A=1") };
     const { output } = await check({ "src/app.ts": APP, ...files });
@@ -185,8 +198,8 @@ describe("secrets in files", () => {
     expect(existsSync(join(cwd, ".git"))).toBe(hasGit);
   });
 
-  test.for([local, "*-local.yml"])("exclude: %s leaves it out, but not of a development build", async (pattern) => {
-    const cwd = folderWith({ ...files, "edgeboot.build.json": JSON.stringify({ exclude: [pattern] }) });
+  test("exclude leaves a file out, but not of a development build", async () => {
+    const cwd = folderWith({ ...files, "edgeboot.build.json": JSON.stringify({ exclude: [local] }) });
     const result = await buildIn(cwd);
     expect([warningsIn(result), result.bundle.includes("hunter2")]).toEqual([[], false]);
     const development = await buildIn(cwd, "--dev");

@@ -3,6 +3,9 @@ import type { FlywaySettings } from "../settings.ts";
 
 export const MIGRATIONS_FOLDER = "db/migrations";
 
+/** How the names begin that Flyway applies. */
+export const FLYWAY_FILE = /^(V\d[\d._]*(__|\.sql$)|R__)/;
+
 export interface MigrationFile {
   readonly folder: string;
   /** Its path from `folder`, as the history has it. */
@@ -45,7 +48,7 @@ function filesIn(resources: Resources, folder: string, below: string): Migration
     // Dot files are editors' and file managers'.
     if (name.startsWith(".")) return [];
     if (name.endsWith("/")) return filesIn(resources, folder, file);
-    if (!name.toLowerCase().endsWith(".sql") || !(isOwn || /^(V\d[\d._]*(__|\.sql$)|R__)/.test(name))) return [];
+    if (!name.toLowerCase().endsWith(".sql") || !(isOwn || FLYWAY_FILE.test(name))) return [];
     return { folder, file, text: (resources.text(`${folder}/${file}`) ?? "").replace(/\r\n?/g, "\n") };
   });
 }
