@@ -35,9 +35,8 @@ export default command({
     const logging = new Logging("text");
     logging.divert(({ message }) => printWarning(printable(message)));
     const environment = createEnvironment(parseArguments(appArguments), process.env, application?.defaultProperties);
-    const root = resolve(flags.root ?? ".");
-    environment.systemProperty = systemProperties(root);
-    const files = filesOnDisk(root);
+    environment.systemProperty = systemProperties(resolve(flags.root ?? "."));
+    const files = filesOnDisk(resolve(flags.root ?? "."));
     const options = { files, variables: process.env, log: logging.logger("edgeboot") };
     await resolveConfigFiles(environment, application?.additionalProfiles ?? [], options);
     for (const source of declaredSources) {
