@@ -54,10 +54,14 @@ export const FAMILIES: readonly Family[] = [
     "spring.rabbitmq spring.jms spring.activemq spring.artemis spring.pulsar spring.cloud.stream spring.integration",
     "Use the messaging starter on Kafka, SQS or Cloudflare Queues, or make the broker's own client a bean.",
   ),
-  family("spring.security", "The security starter reads oauth2.resourceserver.jwt, oauth2.client and user.", {
-    starters: ["security"],
-    risk: "no route asks who is calling",
-  }),
+  family(
+    "spring.security",
+    "Callers come with a JWT, a login or HTTP Basic. For another way, write an authenticator.",
+    {
+      starters: ["security"],
+      risk: "no route asks who is calling",
+    },
+  ),
   family("spring.session server.servlet.session", "There is no session store. Use a signed cookie or a cache."),
   family(
     "spring.thymeleaf spring.freemarker spring.mustache spring.groovy spring.mvc.view",
