@@ -14,6 +14,12 @@ import { SETTINGS_FILE } from "./settings.ts";
 /** What a key with a secret's name may hold that is none: a switch, a file's location, or an encrypted value. */
 const NO_SECRET = /^(true|false|(classpath|file):.*|\{cipher\}.*|ENC\(.*\))?$/is;
 
+/** That of a database or a broker is a secret setting only for the password that it may hold. A webhook's is one whole. */
+const ADDRESS = /^(jdbc:|sqlite:|(?!https?:)[a-z][\w+]*:\/\/)/i;
+
+/** With such a placeholder, the rest of a value is only its frame, as in `Bearer ${TOKEN}`. */
+const NEEDS_VARIABLE = /\$\{[^:{}]*:?\}/;
+
 /** `places` are those of all packaged files, and `configs` the config files among them. */
 export function secretWarnings(
   { project, declared }: Inspection,
@@ -29,7 +35,8 @@ export function secretWarnings(
   const secrets = [...configs].flatMap(([place, documents]) => {
     const found = documents.flat().filter(([key, value]) => {
       const literal = withoutVariables(value);
-      return isSecretKey(key) ? !NO_SECRET.test(literal) : passwordsIn(literal).some(Boolean);
+      if (passwordsIn(literal).some(Boolean)) return true;
+      return isSecretKey(key) && !NO_SECRET.test(literal) && !ADDRESS.test(literal) && !NEEDS_VARIABLE.test(value);
     });
     if (!found[0]) return [];
     const keys = found.map(([key, , line]) => `${key} (line ${line})`).join(", ");

@@ -172,7 +172,8 @@ describe("secrets in files", () => {
     "src/app.ts": APP,
     ".gitignore": "application-local.yml\n",
     ...onClassPath({
-      "application.yml": "db:\n  password: ${DB_PW}\n  url: postgres://app:${DB_PW:}@db/shop\nshow-password: false",
+      "application.yml":
+        "db:\n  password: ${DB_PW}\n  url: postgres://app:${DB_PW:}@db/shop\nshow-password: false\napi.token: Bearer ${T}",
       "application-local.yml":
         "db:\n  password: hunter2a\n  url: postgres://a:hunter2b@db/a\nmail.token: ${T:hunter2c}",
       "messages.properties": "login.password=Password",
