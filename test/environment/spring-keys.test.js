@@ -52,6 +52,7 @@ describe("a key of Spring's", () => {
     ["boot.datasource.pool-size", "spring.datasource.hikari.maximum-pool-size: ${spring.datasource.pool-size:4}", "4"],
     ["boot.datasource.connection-timeout", "spring.datasource.hikari.connection-timeout: 0", "24d"],
     ["boot.cache.ttl", "spring.cache.redis.time-to-live: 60000", "60000"],
+    ["boot.storage.s3.path-style", "spring.cloud.aws.s3.path-style-access-enabled: true", "true"],
     ["logging.format", "logging.structured.format.console: ecs", "json"],
   ])("gives %s for %j", async (key, yaml, value) => {
     expect((await environmentOf(yaml)).get(key)).toBe(value);
