@@ -1,18 +1,21 @@
-import { basename, extname } from "node:path";
-import { globSync } from "tinyglobby";
-import { diskSource } from "../../../adapters/process/disk-files.ts";
+import { basename, extname, join } from "node:path";
+import { type GlobOptions, globSync } from "tinyglobby";
+import { CLASS_PATH, isInside } from "../../../adapters/process/class-path.ts";
+import { type DiskSource, diskSource } from "../../../adapters/process/disk-files.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
-import { localeOfFile, MessageSource } from "../../context/message-source.ts";
-import { bootError } from "../../diagnostics/boot-error.ts";
+import { bundleFiles, MessageSource } from "../../context/message-source.ts";
+import { BootError, bootError } from "../../diagnostics/boot-error.ts";
+import { printable } from "../../diagnostics/text.ts";
 import { documentSources } from "../../environment/config/documents.ts";
 import {
+  type ConfigDocument,
   type ConfigFormat,
-  type FileSource,
   fileExists,
   folderOf,
   isAbsolute,
   normalizePath,
   type PackagedContents,
+  resourcePath,
 } from "../../environment/config/file-source.ts";
 import {
   candidatesOf,
@@ -28,11 +31,17 @@ import { splitName } from "../../environment/names.ts";
 import { resolvePlaceholders } from "../../environment/placeholders.ts";
 import { type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
 import type { Inspection } from "./inspect.ts";
+import { envFileWarnings } from "./loading/local-variables.ts";
+import { messageFaults } from "./message-faults.ts";
+import { secretWarnings } from "./packaged-secrets.ts";
+import { passedOver } from "./passed-over.ts";
 import { flywayResources } from "./sql.ts";
 
 /** The files that go into a bundle: all that any profile could load. */
 export interface CollectedFiles {
   readonly contents: PackagedContents;
+  /** Where those with a content lie, from the project's root. */
+  readonly places: readonly string[];
   /** The parsers that `env:` imports need at run time. */
   readonly parsers: ReadonlySet<ConfigFormat>;
   readonly warnings: readonly string[];
@@ -46,8 +55,9 @@ const NEVER_PACKAGED = /^\.env|\.env$|^\.dev\.vars/i;
 const PLACEHOLDER = /\$\{(?:[^{}]|\{[^{}]*\})*\}/g;
 
 export async function collectFiles(inspection: Inspection, include: readonly string[]): Promise<CollectedFiles> {
-  const { project, application, declared } = inspection;
-  const collector = new Collector(project.root);
+  const { project, application, declared, settings, isDevelopment } = inspection;
+  // What is kept out of a bundle is most often the very file that a developer's machine runs on.
+  const collector = new Collector(project.root, isDevelopment ? [] : settings.exclude);
   const defaults = propertySource("default properties", application.defaultProperties ?? {});
   const valuesOf = (key: string, sources = collector.sources): Property[] => listedValues([defaults, ...sources], key);
 
@@ -67,24 +77,29 @@ export async function collectFiles(inspection: Inspection, include: readonly str
   for (const { value, origin } of starts) await collector.follow(value, origin, "");
   for (const pattern of include) await collector.include(pattern);
 
-  for (const { value } of [{ value: "banner.txt" }, ...valuesOf("boot.banner.location")]) {
-    collector.addText(value.replace(/^(classpath:\/?|file:)/, ""));
+  for (const location of ["banner.txt", ...collector.resolveAll(valuesOf("boot.banner.location"))]) {
+    collector.addBanner(resourcePath(location));
   }
   if (declared.includes(MessageSource)) {
-    for (const { value } of [{ value: "messages" }, ...valuesOf("boot.messages.basename")])
-      await collector.addMessages(value);
+    for (const basename of ["messages", ...collector.resolveAll(valuesOf("boot.messages.basename"))])
+      await collector.addMessages(basename);
   }
   const resources = declared.filter(isConfiguration).flatMap(({ resources = [] }) => resources);
   if (declared.some(({ name }) => name === "sqlDatabase")) {
     resources.push(...flywayResources(valuesOf("boot.flyway.locations").map(({ value }) => value)));
   }
-  for (const path of globSync(resources, { cwd: project.root, ignore: ["**/node_modules/**"] }).sort())
-    collector.addText(path);
+  for (const path of collector.glob(resources)) collector.addText(path);
   for (const path of inspection.asked("resource")) collector.addExistence(path);
   return {
     contents: Object.fromEntries(collector.contents),
+    places: collector.places,
     parsers: collector.parsers,
-    warnings: collector.warnings,
+    warnings: [
+      ...collector.warnings,
+      ...passedOver(collector.disk, new Set(collector.contents.keys()), valuesOf),
+      ...envFileWarnings(project, inspection.wrangler?.selected),
+      ...(isDevelopment ? [] : secretWarnings(inspection, collector.places, collector.configs)),
+    ],
     sources: collector.sources,
   };
 }
@@ -107,18 +122,43 @@ function listedValues(sources: readonly PropertySource[], key: string): Property
     .flatMap((property) => property.value.split(",").map((value) => ({ ...property, value: value.trim() })));
 }
 
+/** Java keeps the quotes too, and whoever writes them seldom means that. */
+function quotedValues(documents: readonly ConfigDocument[], file: string): string[] {
+  const quoted = documents.flat().filter(([, value]) => /^("[^"]*"|'[^']*')$/.test(value));
+  return quoted.map(([key, , line]) =>
+    printable(`${file}:${line}: the quotes around ${key} are part of its value. Remove them unless that is meant.`),
+  );
+}
+
 class Collector {
   readonly contents = new Map<string, PackagedContents[string]>();
+  /** The config files, by their places. */
+  readonly configs = new Map<string, readonly ConfigDocument[]>();
   readonly sources: PropertySource[] = [];
   readonly parsers = new Set<ConfigFormat>();
   readonly warnings: string[] = [];
   names: readonly string[] = ["application"];
+  readonly disk: DiskSource;
   readonly #root: string;
-  readonly #disk: FileSource;
+  /** By their places. */
+  readonly #excluded: ReadonlySet<string>;
 
-  constructor(root: string) {
+  constructor(root: string, exclude: readonly string[]) {
     this.#root = root;
-    this.#disk = diskSource(root);
+    this.disk = diskSource(root);
+    this.#excluded = new Set(this.glob(exclude).flatMap((path) => this.disk.locate(path) ?? []));
+  }
+
+  get places(): string[] {
+    const withContent = [...this.contents].filter(([, content]) => content !== null);
+    return [...new Set(withContent.flatMap(([path]) => this.disk.locate(path) ?? []))];
+  }
+
+  /** What matches in the root or on the class path, by the paths that the application asks for. */
+  glob(patterns: string | readonly string[], options?: GlobOptions): string[] {
+    const matchesIn = (folder: string): string[] =>
+      globSync(patterns, { ...options, cwd: join(this.#root, folder), ignore: ["**/node_modules/**"] });
+    return [...new Set([...matchesIn(""), ...matchesIn(CLASS_PATH).filter(isInside)])].sort();
   }
 
   /** Packages what a group of locations could lead to, and what that imports. */
@@ -138,7 +178,10 @@ class Collector {
   }
 
   async include(pattern: string): Promise<void> {
-    const paths = globSync(pattern, { cwd: this.#root, ignore: ["**/node_modules/**"] }).sort();
+    const paths = this.glob(pattern).flatMap((path) =>
+      // A location may name such a file from the root, or as the class path has it.
+      path.startsWith(CLASS_PATH) ? [path, path.slice(CLASS_PATH.length)] : path,
+    );
     const refuse = (problem: string): Error =>
       bootError(
         "EB_CONFIG_NOT_FOUND",
@@ -156,20 +199,36 @@ class Collector {
   }
 
   addText(path: string): void {
-    const text = this.#mayPackage(path) ? this.#disk.text(path) : undefined;
+    const text = this.#mayPackage(path) ? this.disk.text(path) : undefined;
     if (text !== undefined) this.contents.set(normalizePath(path), text);
   }
 
-  async addMessages(name: string): Promise<void> {
-    const stem = normalizePath(name);
-    for (const path of this.#filesIn(folderOf(stem)).filter((file) => localeOfFile(file, stem) !== undefined)) {
-      this.contents.set(path, (await this.#disk.documents(path, "properties")) ?? []);
+  /** A banner stops no build, as it stops no start. */
+  addBanner(path: string): void {
+    try {
+      this.addText(path);
+    } catch (error) {
+      if (!(error instanceof BootError)) throw error;
+      this.warnings.push(`The banner is left out. ${error.description} ${error.action}`);
     }
+  }
+
+  async addMessages(basename: string): Promise<void> {
+    for (const [path] of bundleFiles(this.disk, basename).filter(([path]) => this.#mayPackage(path))) {
+      const documents = (await this.disk.documents(path, "properties")) ?? [];
+      this.contents.set(path, documents);
+      this.warnings.push(...messageFaults(documents, this.disk.locate(path) ?? path));
+    }
+  }
+
+  /** Each value as it is without variables. */
+  resolveAll(properties: readonly Property[]): string[] {
+    return properties.map(({ value }) => this.#resolve(value)).filter(Boolean);
   }
 
   addExistence(path: string): void {
     const normal = normalizePath(path);
-    if (!isAbsolute(path) && !this.contents.has(normal) && fileExists([this.#disk], normal))
+    if (!isAbsolute(path) && !this.contents.has(normal) && fileExists([this.disk], normal))
       this.contents.set(normal, null);
   }
 
@@ -189,25 +248,22 @@ class Collector {
       this.warnings.push(`${origin}: the build cannot tell which files this import means. Name them with --include.`);
       return [];
     }
-    const options = {
-      cwd: this.#root,
-      onlyDirectories: isFolder(path),
-      expandDirectories: false,
-      ignore: ["**/node_modules/**"],
-    };
-    return globSync(path.replace(/\0+/g, "*").replace(/\/$/, ""), options).sort();
+    const options = { onlyDirectories: isFolder(path), expandDirectories: false };
+    return this.glob(path.replace(/\0+/g, "*").replace(/\/$/, ""), options);
   }
 
   async #addLocation(location: Location, path: string): Promise<void> {
-    const folders = foldersOf(location, path, this.#disk);
+    const folders = foldersOf(location, path, this.disk);
     // So that a folder which is required still exists in the bundle when it has no config file.
     if (isFolder(path) && !location.optional) for (const folder of folders) this.addExistence(folder);
     for (const { stem, extension, format } of candidatesOf(location, path, folders, this.names)) {
-      const isVariant = (file: string): boolean => file.startsWith(`${stem}-`) && file.endsWith(extension);
+      const isMeant = (file: string, begin: string, end: string): boolean =>
+        file === begin + end || (file.startsWith(`${begin}-`) && file.endsWith(end));
       for (const file of this.#filesIn(folderOf(stem))) {
-        if (file === stem + extension || isVariant(file)) await this.#addConfig(file, format);
-        else if (file.toLowerCase() === (stem + extension).toLowerCase()) {
-          this.warnings.push(`${file} is not packaged, since letter case counts. Rename it to ${stem + extension}.`);
+        if (isMeant(file, stem, extension)) await this.#addConfig(file, format);
+        else if (isMeant(file.toLowerCase(), stem.toLowerCase(), extension.toLowerCase())) {
+          const name = stem + file.slice(stem.length, file.length - extension.length) + extension;
+          this.warnings.push(`${file} is not packaged, since letter case counts. Rename it to ${name}.`);
         }
       }
     }
@@ -215,8 +271,11 @@ class Collector {
 
   async #addConfig(path: string, format: ConfigFormat): Promise<void> {
     if (this.contents.get(path) || !this.#mayPackage(path)) return;
-    const documents = (await this.#disk.documents(path, format)) ?? [];
+    const documents = await this.disk.documents(path, format);
+    if (!documents) return;
     this.contents.set(path, documents);
+    this.configs.set(this.disk.locate(path) ?? path, documents);
+    if (format === "properties") this.warnings.push(...quotedValues(documents, path));
     const sources = documentSources(documents, path);
     this.sources.push(...sources);
     for (const { value, origin } of listedValues(sources, "boot.config.import"))
@@ -224,11 +283,13 @@ class Collector {
   }
 
   #mayPackage(path: string): boolean {
-    return !isAbsolute(path) && !NEVER_PACKAGED.test(basename(path));
+    return (
+      !isAbsolute(path) && !NEVER_PACKAGED.test(basename(path)) && !this.#excluded.has(this.disk.locate(path) ?? "")
+    );
   }
 
   #filesIn(folder: string): string[] {
-    return (this.#disk.list(folder) ?? [])
+    return (this.disk.list(folder) ?? [])
       .filter((name) => !name.endsWith("/"))
       .sort()
       .map((name) => folder + name);

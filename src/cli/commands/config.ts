@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import process from "node:process";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
+import { systemProperties } from "../../../adapters/process/system-properties.ts";
 import type { ApplicationOptions } from "../../application/application.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
 import { declaredBy } from "../../autoconfigure/declared.ts";
@@ -34,6 +35,7 @@ export default command({
     const logging = new Logging("text");
     logging.divert(({ message }) => printWarning(printable(message)));
     const environment = createEnvironment(parseArguments(appArguments), process.env, application?.defaultProperties);
+    environment.systemProperty = systemProperties(resolve(flags.root ?? "."));
     const files = filesOnDisk(resolve(flags.root ?? "."));
     const options = { files, variables: process.env, log: logging.logger("edgeboot") };
     await resolveConfigFiles(environment, application?.additionalProfiles ?? [], options);
