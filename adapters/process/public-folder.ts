@@ -14,22 +14,31 @@ export const COPY_MARKER = ".edgeboot";
 
 // Node's modules are imported where they are used: a Lambda bundle is one file, and loads a static import at every start.
 
-/** Serves `location`, or else the project's public folder if there is one. */
+export interface StaticLocations {
+  readonly location?: string;
+  readonly locations: readonly string[];
+}
+
+/** Serves `location`, or else those of `locations` that exist and the project's public folder if there is one. */
 export async function publicFolderFilter(
-  { location, cacheControl }: { readonly location?: string; readonly cacheControl: string },
+  { location, locations, cacheControl }: StaticLocations & { readonly cacheControl: string },
   base: string,
   context: Context,
 ): Promise<Filter | undefined> {
   const fs = await import("node:fs");
-  const root = (await foldersFor(fs, location)).find((folder) => isFolder(fs, folder));
-  if (root) {
-    return folderFilter(
-      await diskFolder(fs, fs.realpathSync.native(root)),
-      base,
-      cacheControl,
-      fileGuards(context, base),
-    );
+  const folders: PublicFolder[] = [];
+  let hasOwnFolder = false;
+  for (const entry of location ? [location] : [...locations.filter(isServable), undefined]) {
+    // A bundle has the copy of one folder of the project's, so no more than one is served without a bundle either.
+    const isOwn = entry === undefined || !!classPathPlaces(entry);
+    const root = isOwn && hasOwnFolder ? undefined : (await foldersFor(fs, entry)).find((path) => isFolder(fs, path));
+    if (!root) continue;
+    hasOwnFolder ||= isOwn;
+    const folder = await diskFolder(fs, fs.realpathSync.native(root));
+    // Such a folder often takes uploads, so what lies in it now says nothing.
+    folders.push(isOwn || location ? folder : { open: folder.open });
   }
+  if (folders.length > 0) return folderFilter(joined(folders), base, cacheControl, fileGuards(context, base));
   if (!location) return undefined;
   throw bootError(
     "EB_PUBLIC_INVALID",
@@ -38,10 +47,33 @@ export async function publicFolderFilter(
   );
 }
 
+/** The first folder that has a file gives it. */
+function joined(folders: readonly PublicFolder[]): PublicFolder {
+  return {
+    names: folders.length === 1 ? folders[0]?.names : undefined,
+    async open(path) {
+      for (const folder of folders) {
+        const file = await folder.open(path);
+        if (file) return file;
+      }
+      return undefined;
+    },
+  };
+}
+
+/** To Spring an entry with no scheme, such as `/`, is no path on the disk. */
+export function isServable(entry: string): boolean {
+  return entry.startsWith("file:") || !!classPathPlaces(entry);
+}
+
+export function pathOnDisk(location: string): string {
+  return location.replace(/^file:(\/\/)?/, "");
+}
+
 /** The folders to try, in order. */
 async function foldersFor(fs: Files, location: string | undefined): Promise<readonly string[]> {
   const places = classPathPlaces(location ?? "");
-  if (location && !places) return [location.replace(/^file:(\/\/)?/, "")];
+  if (location && !places) return [pathOnDisk(location)];
   const { url = "" } = import.meta;
   const isBundled = url.startsWith("file:") && !url.endsWith("/process/public-folder.js");
   if (!isBundled) return places ?? PUBLIC_FOLDERS;

@@ -27,6 +27,8 @@ export interface Host {
   readonly env?: Variables;
   /** Adds the files beside the process to the packaged ones. */
   files?(packaged: AppFiles | undefined): AppFiles | undefined;
+  /** What a placeholder such as `${user.home}` stands for. Only a host that follows no stored plan may have it. */
+  systemProperty?(name: string): string | undefined;
   /** Answers a package condition that the build has not. */
   hasPackage?(name: string): boolean;
   /** Keeps work going after the current invocation has answered. */

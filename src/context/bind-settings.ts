@@ -17,7 +17,7 @@ export async function bindSettings(context: Context, binds: BoundSetting, bean?:
   const path = canonicalPath(binds.key);
   warnOfUnknownKeys(context, binds);
   const binding = new Binding(context.environment);
-  const value = bind(setting, path, context.environment.sources, binding);
+  const value = bind(setting, path, context.environment.searched, binding);
   context.options.logging.masker.learn(secretsIn(binds, value));
   try {
     const issues = (await schema?.["~standard"].validate(value))?.issues;

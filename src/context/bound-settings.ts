@@ -28,7 +28,7 @@ export function describeSettings(
   const { key, setting } = node.definition.binds as BoundSetting;
   const path = canonicalPath(key);
   const binding = new Binding(environment);
-  const rebound = bind(setting, path, environment.sources, binding);
+  const rebound = bind(setting, path, environment.searched, binding);
   // The bean itself where there is one: binding again would draw other random values.
   const bound = container.exists(node) ? container.get(node) : rebound;
   const read = new Map([...binding.read].map(([key, property]) => [relaxKey(key), property]));

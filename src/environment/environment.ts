@@ -34,6 +34,8 @@ export interface Environment {
 }
 
 export class StandardEnvironment implements Environment {
+  /** What `${spring.application.name}` gives if nothing sets it. */
+  applicationName: string | undefined;
   activeProfiles: readonly string[] = [];
   defaultProfiles: readonly string[] = ["default"];
   sources: readonly PropertySource[] = [];
@@ -93,7 +95,9 @@ export class StandardEnvironment implements Environment {
   }
 
   expand(property: Property): Property {
-    return resolvePlaceholders(property, (name) => this.lookUp(name));
+    const ownName = (name: string) =>
+      /^(spring|boot)\.application\.name$/.test(name) ? this.applicationName : undefined;
+    return resolvePlaceholders(property, (name) => this.lookUp(name), ownName);
   }
 
   tier(tier: SourceTier): readonly PropertySource[] {

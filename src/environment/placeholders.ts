@@ -5,8 +5,15 @@ import type { Property } from "./property-source.ts";
 
 export type Lookup = (name: string) => Property | undefined;
 
-/** Replaces `${name}` and `${name:default}` in a property's value. A result that holds a secret is one too. */
-export function resolvePlaceholders(root: Property, lookUp: Lookup): Property {
+/**
+ * Replaces `${name}` and `${name:default}` in a property's value. A result that holds a secret is one too. `lastResort`
+ * is asked for a name that is not set and has no default.
+ */
+export function resolvePlaceholders(
+  root: Property,
+  lookUp: Lookup,
+  lastResort?: (name: string) => string | undefined,
+): Property {
   if (root.secret || !root.value.includes("${")) return root;
   const trail: Property[] = [];
   let secret: true | undefined;
@@ -58,6 +65,8 @@ export function resolvePlaceholders(root: Property, lookUp: Lookup): Property {
       const found = lookUp(name);
       if (found) return expandProperty(found, level);
       if (colon < end) return expand(colon + 1, end, level);
+      const assumed = lastResort?.(name);
+      if (assumed !== undefined) return assumed;
       // The name is shown as typed: expanded, it could hold another key's value.
       const typed = printable(text.slice(start, end));
       // A variable that another key takes in may be a password, and this a part of it.

@@ -31,3 +31,9 @@ test.for([
   expect(printed).toContain(named);
   expect(printed).toContain(":: shop");
 });
+
+test("the application's name is the last resort of ${spring.application.name} in any value", async () => {
+  const files = { "application.yml": "group: ${spring.application.name}\nid: ${spring.application.name:own}" };
+  const { environment } = await start({ name: "shop" }, { files });
+  expect([environment.get("group"), environment.get("id")]).toEqual(["shop", "own"]);
+});

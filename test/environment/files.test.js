@@ -105,6 +105,13 @@ describe("files as people save them", () => {
     ]);
   });
 
+  test("a config tree names a value that it cannot decode", async () => {
+    const lines = captureConsole();
+    const files = { "maps/title": Buffer.from([0xc3, 0xfb, 0xb3, 0xc6]) };
+    await start({}, { files, args: ["--boot.config.import=configtree:maps/"] });
+    expect(lines.join()).toMatch(/maps\/title:1:.* It gives no property/);
+  });
+
   test("a document for Kubernetes applies only there", async () => {
     const files = { "application.yml": "spring.config.activate.on-cloud-platform: kubernetes\nzone: pod" };
     expect((await start({}, { files })).environment.get("zone")).toBeUndefined();

@@ -17,6 +17,7 @@ export function restoreEnvironment({ launch, args }: Planning, config: StoredCon
     return files.get(path)?.[index] as PropertySource;
   });
   environment.setTier("files", sources);
+  environment.applicationName = launch.application.name;
   environment.activeProfiles = [...config.activeProfiles];
   environment.defaultProfiles = [...config.defaultProfiles];
   return environment;

@@ -17,6 +17,7 @@ export { whyUnplanned } from "./why-unplanned.ts";
 /** Every source that needs no file. */
 export function baseEnvironment({ launch, args }: Planning): StandardEnvironment {
   const environment = createEnvironment(args, launch.platform.env, launch.application.defaultProperties);
+  environment.systemProperty = launch.host.systemProperty;
   const inherited = launch.parent?.environment.sources;
   if (inherited) environment.setTier("defaults", [...environment.tier("defaults"), ...inherited]);
   return environment;
@@ -25,6 +26,7 @@ export function baseEnvironment({ launch, args }: Planning): StandardEnvironment
 /** Decides the profiles and loads their files. Gives `boot.main.startup-timeout`, if that is set. */
 export async function planConfig({ launch, environment }: Planning): Promise<number | undefined> {
   const { application, files, platform, log, steps } = launch;
+  environment.applicationName = application.name;
   launch.timeout = bindStartupTimeout(environment);
   await postProcessEnvironment(launch, environment, "early");
   steps.begin("loading the config files");

@@ -1,7 +1,7 @@
 import type { Plugin } from "esbuild";
+import { findPackage } from "../../../adapters/process/packages.ts";
 import { EDGEBOOT_LIBRARY, EDGEBOOT_ROOT, type Project } from "../project.ts";
 import { importsFrom } from "./bundler.ts";
-import { findPackage } from "../../../adapters/process/packages.ts";
 
 const OPTIONAL_PEERS = ["@platformatic/kafka", "@redis/client", "kysely", "mysql2", "pg"];
 

@@ -6,6 +6,7 @@ import { aliases, oneCopy, standIns, workerdBuiltIns } from "./bundler.ts";
 import type { Inspection } from "./inspect.ts";
 import { importByRules, uploadsAs } from "./rules.ts";
 import { nodeEnvOf } from "./settings.ts";
+import { sqlConditions } from "./sql.ts";
 import { workerdPolyfills } from "./workerd-polyfills.ts";
 
 /** Where imported files go that stay files. */
@@ -31,6 +32,7 @@ export function bundleOptions(inspection: Inspection): BuildOptions {
     conditions: [
       ...(target.name === "workers" ? [] : ["module"]),
       ...(base.conditions ?? []),
+      ...sqlConditions(project.root, packages),
       ...(target.conditions?.(inspection.wrangler) ?? []),
     ],
     define: { ...base.define, ...own.define },

@@ -14,7 +14,6 @@ import { bootError } from "../../diagnostics/boot-error.ts";
 import { EDGEBOOT_ROOT, type Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
 import { keepDroppedBarrels } from "./barrels.ts";
-import { sqlConditions } from "./sql.ts";
 
 /** Marks a resolution that a plugin asked for itself, so that it does not loop. */
 export const NESTED = "nested";
@@ -55,12 +54,7 @@ async function runEsbuild(
       // No runtime has standard decorators yet, and lowering keeps a class's name through minifying.
       supported: { decorators: false },
       ...options,
-      conditions: [
-        "edgeboot-bundle",
-        `edgeboot-${target.name}`,
-        ...sqlConditions(project.root),
-        ...(options.conditions ?? []),
-      ],
+      conditions: ["edgeboot-bundle", `edgeboot-${target.name}`, ...(options.conditions ?? [])],
       metafile: true,
       write: false,
     });

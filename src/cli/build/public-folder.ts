@@ -10,11 +10,10 @@ import {
 } from "node:fs";
 import { dirname, join, sep } from "node:path";
 import { classPathPlaces, PUBLIC_FOLDERS } from "../../../adapters/process/class-path.ts";
-import { COPY_MARKER } from "../../../adapters/process/public-folder.ts";
+import { COPY_MARKER, type StaticLocations } from "../../../adapters/process/public-folder.ts";
 import type { Context } from "../../context/context.ts";
 import { bootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { setting } from "../../environment/binding/settings.ts";
 import { isPublic } from "../../web/files/names.ts";
 import { displayPath } from "../project.ts";
 
@@ -23,22 +22,47 @@ export function hasPublicFolder(root: string): boolean {
 }
 
 /** The project's folders of static files, from its root. The first is served. A `classpath:` location chooses one. */
-export function publicFoldersOf(root: string, location = ""): string[] {
-  return (classPathPlaces(location) ?? PUBLIC_FOLDERS).filter((folder) => isFolder(join(root, folder)));
+export function publicFoldersOf(
+  root: string,
+  { location = "", locations = [] }: Partial<StaticLocations> = {},
+): string[] {
+  const exists = (folder: string): boolean => isFolder(join(root, folder));
+  const listed = location ? [] : locations.flatMap((entry) => classPathPlaces(entry) ?? []).filter(exists);
+  return listed.length > 0 ? listed : (classPathPlaces(location) ?? PUBLIC_FOLDERS).filter(exists);
 }
 
-/** `server.static.location`, unless it takes a value that only the deployment has. */
-export function staticLocationOf(context: Context | undefined): string | undefined {
-  try {
-    return context?.environment.bind("server.static.location", setting.optional(setting.string()));
-  } catch {
-    return undefined;
-  }
+/** `server.static.location` and `.locations`. A placeholder that only the deployment can fill stays in the latter. */
+export function staticLocationsOf(context: Context | undefined): StaticLocations {
+  const written = (name: string): string => {
+    const path = ["server", "static", name];
+    const texts = context?.environment.searched.map(
+      (source) =>
+        source.find(path)?.value ??
+        (source
+          .below(path)
+          .map(([, { value }]) => value)
+          .join() ||
+          undefined),
+    );
+    return texts?.find((text) => text !== undefined) ?? "";
+  };
+  const resolved = (text: string): string | undefined => {
+    try {
+      return context?.environment.resolve(text);
+    } catch {
+      return undefined;
+    }
+  };
+  // Entry by entry, since a folder for uploads is often such a placeholder, beside the folder to copy.
+  const entries = written("locations")
+    .split(/,(?![^{]*\})/)
+    .flatMap((entry) => (resolved(entry) ?? entry).split(","));
+  return { location: resolved(written("location")), locations: entries.map((entry) => entry.trim()).filter(Boolean) };
 }
 
 /** Makes `public/` beside the bundle hold what the project's does, and nothing that has been removed from it. */
-export function copyPublicFolder(root: string, outDir: string, location: string | undefined): void {
-  const [folder = ""] = publicFoldersOf(root, location);
+export function copyPublicFolder(root: string, outDir: string, locations: StaticLocations): void {
+  const [folder = ""] = publicFoldersOf(root, locations);
   const source = folder && realpathSync(join(root, folder));
   const copy = join(outDir, "public");
   if (existsSync(copy) && realpathSync(copy) === source) return;
@@ -78,6 +102,6 @@ function filesIn(top: { name: string; source: string }, folder: string, ancestor
   });
 }
 
-function isFolder(path: string): boolean {
+export function isFolder(path: string): boolean {
   return existsSync(path) && statSync(path).isDirectory();
 }

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import type { OnLoadResult, Plugin } from "esbuild";
-import { displayPath, type Project } from "../project.ts";
+import { displayPath, type Project, readText } from "../project.ts";
 import { literally, NESTED } from "./bundler.ts";
 
 /** Says what a file that is not code imports as. */
@@ -53,7 +53,7 @@ export function importByRules(
   staysFile: (type: string, fileName: string) => boolean = () => false,
 ): Plugin {
   const load = ({ type, file }: ImportedFile): OnLoadResult => {
-    if (type === "Text") return { contents: readFileSync(file), loader: "text" };
+    if (type === "Text") return { contents: readText(file), loader: "text" };
     if (staysFile(type, basename(file))) return { contents: readFileSync(file), loader: "copy" };
     const value = type === "Data" ? "bytes.buffer" : "new WebAssembly.Module(bytes)";
     return { contents: `import bytes from "edgeboot:bytes";\nexport default ${value};`, pluginData: file };

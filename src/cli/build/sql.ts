@@ -5,8 +5,8 @@ import { folderOf } from "../../starters/sql/migrations/files.ts";
 import { EDGEBOOT_ROOT, findUp, readJson } from "../project.ts";
 
 /** `mysql2` is large, and a workspace or another package may have installed it. Only a project that names it gets it. */
-export function sqlConditions(root: string): string[] {
-  return namesMysql(root) ? [] : ["edgeboot-no-mysql"];
+export function sqlConditions(root: string, packages: Readonly<Record<string, boolean>>): string[] {
+  return (packages.mysql2 ?? namesMysql(root)) ? [] : ["edgeboot-no-mysql"];
 }
 
 /** What is not in the bundle counts as not installed, for the starter's conditions and so for `check`. */

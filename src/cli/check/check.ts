@@ -50,6 +50,7 @@ export async function check(
 
   checkDefines(inspection, findings);
   await checkUnregistered(inspection, findings);
+  checkSpringKeys(inspection, files, findings);
   const known = profilesIn(files);
   for (const name of known.size ? (profile?.split(",") ?? []) : []) {
     if (!known.has(name.trim()))
@@ -131,7 +132,6 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   await checkSettings(context, findings);
   await checkStartFaults(context, inspection, findings);
   checkSpelling(context, inspection, findings);
-  checkSpringKeys(context, findings);
   checkBrokers(context, findings);
   await checkSecurity(context, findings);
   checkStorage(context, inspection, findings);

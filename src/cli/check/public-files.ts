@@ -9,7 +9,7 @@ import { isPublic, spellingsOf } from "../../web/files/names.ts";
 import type { GuardDefinition } from "../../web/filters/filter.ts";
 import { coverageOf, exclusionOf } from "../../web/filters/path-patterns.ts";
 import { Filter } from "../../web/roles.ts";
-import { publicFoldersOf, staticLocationOf } from "../build/public-folder.ts";
+import { publicFoldersOf, staticLocationsOf } from "../build/public-folder.ts";
 import { displayPath, readText } from "../project.ts";
 import type { Findings } from "./findings.ts";
 import type { WranglerConfig } from "./wrangler-config.ts";
@@ -24,7 +24,7 @@ export async function checkPublicFiles(
   wrangler: WranglerConfig | undefined,
   findings: Findings,
 ): Promise<void> {
-  const [own = "public", ...unserved] = publicFoldersOf(root, staticLocationOf(context));
+  const [own = "public", ...unserved] = publicFoldersOf(root, staticLocationsOf(context));
   const folder = wrangler?.assets ? resolve(dirname(wrangler.file), wrangler.assets) : join(root, own);
   for (const other of [own, ...unserved].filter((name) => name.startsWith(CLASS_PATH))) {
     if (wrangler && !wrangler.assets && other === own) {

@@ -5,7 +5,7 @@ import { printable } from "../../diagnostics/text.ts";
 import { compile } from "../build/compile.ts";
 import { generateDeclarations } from "../build/generate.ts";
 import { describePlans } from "../build/plans/deployments.ts";
-import { copyPublicFolder, staticLocationOf } from "../build/public-folder.ts";
+import { copyPublicFolder, staticLocationsOf } from "../build/public-folder.ts";
 import { type Bundle, writeBundle, writeOutput } from "../build/write-bundle.ts";
 import { command } from "../command.ts";
 import { configSchema, SCHEMA_FILE } from "../config/schema.ts";
@@ -40,7 +40,7 @@ export default command({
 
     writeBundle(bundle);
     if (target.name === "workers") writeOutput(join(outDir, "index.d.ts"), generateDeclarations(inspection, outDir));
-    else copyPublicFolder(project.root, outDir, staticLocationOf(context));
+    else copyPublicFolder(project.root, outDir, staticLocationsOf(context));
     if (target.name === "lambda") {
       const refusal = (await import("../build/packages/external-packages.ts")).copyPackages(packages, outDir);
       if (refusal) printWarning(refusal);

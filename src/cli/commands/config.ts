@@ -37,6 +37,7 @@ export default command({
     const environment = createEnvironment(parseArguments(appArguments), process.env, application?.defaultProperties);
     environment.systemProperty = systemProperties(resolve(flags.root ?? "."));
     const files = filesOnDisk(resolve(flags.root ?? "."));
+    environment.applicationName = application?.name;
     const options = { files, variables: process.env, log: logging.logger("edgeboot") };
     await resolveConfigFiles(environment, application?.additionalProfiles ?? [], options);
     for (const source of declaredSources) {

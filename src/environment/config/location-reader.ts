@@ -20,6 +20,7 @@ import {
 export type Importer = (
   location: Location,
   variables: Variables,
+  log?: Logger,
 ) => MaybePromise<readonly PropertySource[] | undefined>;
 
 export interface ReaderOptions {
@@ -101,7 +102,7 @@ export class LocationReader {
   async #import(location: Location, into: LoadedDocument[]): Promise<boolean | undefined> {
     const id = `${location.scheme}:${location.path}`;
     if (this.#seen.has(id)) return this.#seen.get(id);
-    const sources = await this.#importerOf(location)?.(location, this.#options.variables);
+    const sources = await this.#importerOf(location)?.(location, this.#options.variables, this.#options.log);
     this.#seen.set(id, !!sources);
     for (const source of sources ?? []) into.push({ source, folder: "", profileSpecific: false });
     return !!sources;

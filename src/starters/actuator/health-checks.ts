@@ -50,7 +50,10 @@ export function createHealthChecks(
     }
   }
   const known = [...checks.keys()].sort();
-  const enabled = known.filter((name) => entryOf(management.health, name)?.enabled ?? true);
+  // The probes' own states are no indicators that `defaults` could turn off.
+  const isOnByDefault = (name: string): boolean =>
+    /^(live|readi)nessState$/.test(name) || (management.health.defaults?.enabled ?? true);
+  const enabled = known.filter((name) => entryOf(management.health, name)?.enabled ?? isOnByDefault(name));
 
   const groupOf = (own: (typeof declared)[string]): HealthGroup => {
     const showDetails = own.showDetails ?? settings.showDetails ?? "never";

@@ -1,7 +1,8 @@
 import { type BeanType, type Condition, type ConditionContext, condition, properties, setting } from "../../index.ts";
 import { redisKeyIn } from "../redis/index.ts";
 
-const type = setting.optional(setting.enum(["kv", "redis", "memory", "none"]));
+// `simple` and `caffeine` are Spring's words for `memory`.
+const type = setting.optional(setting.enum(["kv", "redis", "memory", "none", "simple", "caffeine"]));
 type StoreType = "kv" | "redis" | "memory" | "none";
 
 export const DEFAULT_BINDING = "CACHE";
@@ -32,6 +33,7 @@ export function onStoreType(wanted: StoreType): Condition {
 
 function chooseStore({ environment, platform, hasPackage }: ConditionContext): [StoreType, string] {
   const configured = environment.bind("boot.cache.type", type);
+  if (configured === "simple" || configured === "caffeine") return ["memory", `boot.cache.type is ${configured}`];
   if (configured) return [configured, `boot.cache.type is ${configured}`];
   if (platform.name === "workers") {
     // A binding that was named and is missing must not turn into memory unnoticed.

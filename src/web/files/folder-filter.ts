@@ -19,8 +19,8 @@ export interface PublicFile {
 
 /** A folder of files to serve. An adapter provides it. */
 export interface PublicFolder {
-  /** What is directly in it, folders with a trailing `/`. */
-  readonly names: readonly string[];
+  /** What is directly in it, folders with a trailing `/`. Absent if that may change. */
+  readonly names?: readonly string[];
   /** Nothing unless the path is that of a file which really lies in the folder. */
   open(path: string): Promise<PublicFile | undefined>;
 }
@@ -32,7 +32,7 @@ export function folderFilter(
   cacheControl: string,
   guarded: FileGuards,
 ): Filter | undefined {
-  const paths = patternsFor(folder.names.filter(isPublic));
+  const paths = folder.names ? patternsFor(folder.names.filter(isPublic)) : ["/*"];
   if (paths.length === 0) return undefined;
   return {
     paths,

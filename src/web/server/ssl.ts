@@ -36,7 +36,7 @@ export function readSsl(
     if (!value) throw invalid(`${prefix} asks for TLS, and ${key} is not set.`, action);
     // A variable often holds its line breaks as \n.
     if (value.includes("-----BEGIN ")) return value.replaceAll("\\n", "\n");
-    const text = files.text(value.replace(/^(file|classpath):/, ""));
+    const text = files.text(value);
     if (text?.includes("-----BEGIN ")) return text;
     const file = isSecret ? "a file" : quote(value);
     throw invalid(`${key} names ${file}, which ${text === undefined ? "is not there" : "is not PEM"}.`, action);

@@ -121,6 +121,7 @@ describe("at the start", () => {
     [{ "01_b.sql": B }, "are both version 1"],
     [{ "1_b.sqlite.sql": B }, "are both version 1"],
     [{ "2_b.postgres.sql": B }, "has no counterpart for sqlite"],
+    [{ "2_b.sql": "\ncreate table b (\n\u00a0\u00a0id integer);" }, "2_b.sql:2 begins a statement that has a no-break"],
     [{ "2_b.sql": `\n\n${B}\nCOMMIT;` }, "2_b.sql:4 begins or ends a transaction"],
     [{ "2_b.sql": "PRAGMA foreign_keys=OFF;\ndelete from a;" }, "2_b.sql:2 may delete rows while foreign keys are off"],
     [{ "2_b.sql": "create table b (id ${serial});" }, "2_b.sql:1 has the unknown placeholder ${serial}"],

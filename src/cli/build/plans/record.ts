@@ -72,6 +72,8 @@ function listenedTo(
   const listen = (environment: StandardEnvironment): void => {
     // Making the environment has gone through all variables, and asked only for this one.
     questions.take();
+    // The application may take its name from a variable, so no plan may hold it.
+    environment.applicationName = undefined;
     environment.setTier("arguments", [questions.source]);
     environment.lookUp("boot.application.json");
   };

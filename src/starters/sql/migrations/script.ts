@@ -3,6 +3,7 @@ import { refusal, type Statement, splitStatements } from "./statements.ts";
 import type { Flavor } from "./tokens.ts";
 
 const ENDS_TRANSACTION = /^(begin(?! not atomic)|commit|end|abort|start transaction|rollback(?!( \w+)? to ))\b/;
+const NAME_WITH_SPACE = /^[^'"`[$]*[\xa0\u2000-\u200b\u202f\u3000]/;
 const MARKED_NO_TRANSACTION = /^--\s*edgeboot:\s*no-transaction\s*$/im;
 const NEEDS_NO_TRANSACTION =
   /^((create (unique )?|drop )index concurrently|reindex .*concurrently|vacuum|alter system|(create|drop) (database|tablespace))\b/;
@@ -22,7 +23,12 @@ export function readScript(migration: Migration, flavor: Flavor): Script {
     (flavor !== "mysql" && statements.some(({ opening }) => NEEDS_NO_TRANSACTION.test(opening)));
 
   let areForeignKeysOff = false;
-  for (const { opening, offset } of statements) {
+  for (const { opening, offset, words } of statements) {
+    if (words.some((word) => NAME_WITH_SPACE.test(word))) {
+      const problem =
+        "begins a statement that has a no-break or wide space outside quotes, which would become part of a name";
+      throw refusal(migration, offset, problem, "Replace each with a plain space.");
+    }
     if (ENDS_TRANSACTION.test(opening)) {
       const action = "Remove that: a migration is given a transaction wherever the engine can roll it back.";
       throw refusal(migration, offset, "begins or ends a transaction", action);
