@@ -3,7 +3,7 @@ import type { Context } from "../../src/context/context.ts";
 import { bootError } from "../../src/diagnostics/boot-error.ts";
 import { quote } from "../../src/diagnostics/text.ts";
 import { fileGuards } from "../../src/web/files/file-guards.ts";
-import { folderFilter, type PublicFolder } from "../../src/web/files/folder-filter.ts";
+import { folderFilter, guardedFolders, type PublicFolder } from "../../src/web/files/folder-filter.ts";
 import type { Filter } from "../../src/web/roles.ts";
 import { classPathPlaces, PUBLIC_FOLDERS } from "./class-path.ts";
 
@@ -19,46 +19,31 @@ export interface StaticLocations {
   readonly locations: readonly string[];
 }
 
-/** Serves `location`, or else those of `locations` that exist and the project's public folder if there is one. */
+/** Serves `location`, or else the project's public folder if there is one, and the folders on the disk among `locations`. */
 export async function publicFolderFilter(
   { location, locations, cacheControl }: StaticLocations & { readonly cacheControl: string },
   base: string,
   context: Context,
 ): Promise<Filter | undefined> {
   const fs = await import("node:fs");
-  const folders: PublicFolder[] = [];
-  let hasOwnFolder = false;
-  for (const entry of location ? [location] : [...locations.filter(isServable), undefined]) {
-    // A bundle has the copy of one folder of the project's, so no more than one is served without a bundle either.
-    const isOwn = entry === undefined || !!classPathPlaces(entry);
-    const root = isOwn && hasOwnFolder ? undefined : (await foldersFor(fs, entry)).find((path) => isFolder(fs, path));
-    if (!root) continue;
-    hasOwnFolder ||= isOwn;
-    const folder = await diskFolder(fs, fs.realpathSync.native(root));
-    // Such a folder often takes uploads, so what lies in it now says nothing.
-    folders.push(isOwn || location ? folder : { open: folder.open });
-  }
-  if (folders.length > 0) return folderFilter(joined(folders), base, cacheControl, fileGuards(context, base));
-  if (!location) return undefined;
+  const existing = async (entries: readonly (string | undefined)[]): Promise<string[]> => {
+    const paths = await Promise.all(entries.map((entry) => foldersFor(fs, entry)));
+    return paths.flat().filter((path) => isFolder(fs, path));
+  };
+  const open = (path: string): Promise<PublicFolder> => diskFolder(fs, fs.realpathSync.native(path));
+
+  // A bundle has the copy of one folder of the project's, so no more than one is served without a bundle either.
+  const [own] = await existing(location ? [location] : [...locations.filter(classPathPlaces), undefined]);
+  const others = location ? [] : await existing(locations.filter((entry) => entry.startsWith("file:")));
+  const ahead = own ? folderFilter(await open(own), base, cacheControl, fileGuards(context, base)) : undefined;
+  if (others.length > 0)
+    return { ...guardedFolders(await Promise.all(others.map(open)), base, cacheControl), ...ahead };
+  if (own || !location) return ahead;
   throw bootError(
     "EB_PUBLIC_INVALID",
     `server.static.location is ${quote(location)}, which is not a folder.`,
     "Name a folder, from the working directory. One on the class path has to be named where the build sees it.",
   );
-}
-
-/** The first folder that has a file gives it. */
-function joined(folders: readonly PublicFolder[]): PublicFolder {
-  return {
-    names: folders.length === 1 ? folders[0]?.names : undefined,
-    async open(path) {
-      for (const folder of folders) {
-        const file = await folder.open(path);
-        if (file) return file;
-      }
-      return undefined;
-    },
-  };
 }
 
 /** To Spring an entry with no scheme, such as `/`, is no path on the disk. */

@@ -12,6 +12,7 @@ import { AccessRules } from "../../starters/security/roles.ts";
 import { isPublic, spellingsOf } from "../../web/files/names.ts";
 import { coverageOf } from "../../web/filters/path-patterns.ts";
 import { contextPathOf, WEB_SETTINGS } from "../../web/settings.ts";
+import { staticLocationsOf } from "../build/public-folder.ts";
 import type { Findings } from "./findings.ts";
 import { outlineRoutes, type RouteOutline } from "./route-outline.ts";
 import { isSecured, loginOf } from "./security.ts";
@@ -23,13 +24,23 @@ export interface AccessOutline extends RouteOutline {
   /** The method and the path of each step of a browser login. */
   readonly loginSteps: readonly string[];
   readonly isSecured: boolean;
+  /** Whether a folder on the disk is served behind the rules, under names that only the deployment knows. */
+  readonly servesDisk: boolean;
 }
 
 export async function outlineAccess(context: Context): Promise<AccessOutline> {
   const base = await contextPathOf(context.environment.bind("server", WEB_SETTINGS));
   const rules = (context.registry.visible(AccessRules) as AccessRulesDefinition[]).flatMap(({ rules }) => rules);
   const loginSteps = isSecured(context) ? await loginOf(context, base) : [];
-  return { ...(await outlineRoutes(context, base)), base, rules, loginSteps, isSecured: isSecured(context) };
+  const servesDisk = staticLocationsOf(context).locations.some((entry) => entry.startsWith("file:"));
+  return {
+    ...(await outlineRoutes(context, base)),
+    base,
+    rules,
+    loginSteps,
+    isSecured: isSecured(context),
+    servesDisk,
+  };
 }
 
 /** Warns of rules that do not do what they seem to. */
@@ -38,6 +49,7 @@ export async function checkAccess(outline: AccessOutline, root: string, findings
   const routes = [
     ...entries.filter((_, place) => answers(entries, place)).map(reachOf),
     ...unknown.map(({ path }) => ({ methods: [], path: mergePath(base || "/", path, "/*") })),
+    ...(outline.servesDisk ? [{ methods: ["GET"], path: "/*" }] : []),
   ];
   const folder = join(root, "public");
   const files = existsSync(folder) ? globSync("**", { cwd: folder }).filter(isPublic).sort() : [];

@@ -6,9 +6,6 @@ import { bootError } from "../../diagnostics/boot-error.ts";
 import { printable, quote } from "../../diagnostics/text.ts";
 import { isAbsolute, normalizePath } from "../../environment/config/file-source.ts";
 import { mention } from "../../environment/property-source.ts";
-import { FEATURE_ORDER } from "../../web/features/feature.ts";
-import type { GuardDefinition } from "../../web/filters/filter.ts";
-import { Filter } from "../../web/roles.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { isFolder, staticLocationsOf } from "../build/public-folder.ts";
 import type { Findings } from "./findings.ts";
@@ -18,20 +15,12 @@ export function checkStaticLocations(context: Context, { project, target }: Insp
   const { location, locations } = staticLocationsOf(context);
   const key = location ? "server.static.location" : "server.static.locations";
   const written = context.environment.searched.map((source) => mention(source, key)).find(Boolean);
-  // In Spring the filters come first, and such a folder often holds what users have uploaded.
-  const guard = (context.registry.visible(Filter) as GuardDefinition[]).find(
-    ({ guards, order = 0 }) => guards && order >= FEATURE_ORDER.staticFiles,
-  );
   const exists = (path: string): boolean => isFolder(resolve(project.root, path));
 
   for (const entry of location ? [location] : locations) {
     const names = printable(`${written?.origin}: ${written?.key.replace(/\[\d+\]$/, "")} names ${quote(entry)}`);
     const places = classPathPlaces(entry);
     const path = pathOnDisk(entry);
-    if (guard && !location && entry.startsWith("file:") && target.name !== "workers") {
-      const remedy = `If they are not for everybody, guard them with a filter whose order is below ${FEATURE_ORDER.staticFiles}.`;
-      findings.warn(`${names}, whose files are served ahead of the filter ${quote(guard.name)}. ${remedy}`);
-    }
     // The check of the settings lists what a placeholder needs.
     if (entry.includes("${")) continue;
     if (!location && !isServable(entry)) {

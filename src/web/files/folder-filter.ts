@@ -19,8 +19,8 @@ export interface PublicFile {
 
 /** A folder of files to serve. An adapter provides it. */
 export interface PublicFolder {
-  /** What is directly in it, folders with a trailing `/`. Absent if that may change. */
-  readonly names?: readonly string[];
+  /** What is directly in it, folders with a trailing `/`. */
+  readonly names: readonly string[];
   /** Nothing unless the path is that of a file which really lies in the folder. */
   open(path: string): Promise<PublicFile | undefined>;
 }
@@ -32,7 +32,7 @@ export function folderFilter(
   cacheControl: string,
   guarded: FileGuards,
 ): Filter | undefined {
-  const paths = folder.names ? patternsFor(folder.names.filter(isPublic)) : ["/*"];
+  const paths = patternsFor(folder.names.filter(isPublic));
   if (paths.length === 0) return undefined;
   return {
     paths,
@@ -48,6 +48,26 @@ export function folderFilter(
       // A folder's page needs the slash for its relative links.
       const { pathname, search } = new URL(c.req.url);
       return guarded(c, [`${path}/index.html`], () => c.redirect(`${pathname}/${search}`, 307));
+    },
+  };
+}
+
+/**
+ * Serves folders that may take uploads as Spring does, after the filters and the routes. A file answers to its exact name
+ * alone, so that no other spelling gets it past a guard.
+ */
+export function guardedFolders(folders: readonly PublicFolder[], base: string, cacheControl: string): Filter {
+  return {
+    paths: [],
+    isLastResortGuarded: true,
+    async lastResort(c) {
+      const name = requestedName(c, base);
+      if (name === undefined) return undefined;
+      for (const folder of folders) {
+        const file = await folder.open(name);
+        if (file?.name === name) return send(c, name, file, cacheControl);
+      }
+      return undefined;
     },
   };
 }

@@ -83,10 +83,10 @@ export const Routing: BeanDefinition<Routing> = {
         return ahead;
       },
       entries: () => table().mounts.flatMap(entriesOf),
-      publicFile: async (c) =>
-        table()
-          .filters.find(({ lastResort }) => lastResort)
-          ?.lastResort?.(c),
+      async publicFile(c) {
+        const files = table().filters.find(({ lastResort, isLastResortGuarded }) => lastResort && !isLastResortGuarded);
+        return files?.lastResort?.(c);
+      },
     };
   },
 };

@@ -19,6 +19,7 @@ import { every } from "hono/combine";
 import { cors } from "hono/cors";
 import { describe, expect, test } from "vitest";
 import { captureConsole } from "../../support/app.js";
+import { folderWith } from "../../support/project.js";
 import { me, ok, on, SECRET, secured, statusOf } from "./app.js";
 
 const ADMIN = { authority: "ROLE_ADMIN" };
@@ -191,6 +192,17 @@ describe("allow", () => {
     expect(lines.join()).toContain("List `security`");
     await expect(app.as("ann").fetch("/")).rejects.toMatchObject({ code: "EB_SECURITY_MISSING" });
   });
+});
+
+test("a folder of uploads stands behind the rules, and a file there has one name", async () => {
+  const uploads = folderWith({ "open/a.txt": "a", "open/plan.html": "plan", "b.txt": "b" });
+  const properties = { "spring.web.resources.static-locations": `file:${uploads}` };
+  const rules = rulesOf({ path: "/open/plan.html", allow: ADMIN }, { path: "/open/*", allow: "anyone" });
+  const app = await secured([rules], {}, { properties });
+  expect(await statuses(app, "/open/a.txt")).toEqual([200, 200, 200]);
+  expect(await statuses(app, "/b.txt")).toEqual([401, 200, 200]);
+  expect(await statuses(app, "/open/plan.html")).toEqual([401, 403, 200]);
+  expect(await statuses(app, "/open/plan")).toEqual([404, 404, 404]);
 });
 
 describe("preflights", () => {

@@ -74,12 +74,6 @@ test.concurrent.for([
   expect(await run("check", yaml, { target })).toMatchObject({ code: 0, stderr: expect.stringMatching(warning) });
 });
 
-test("a folder on the disk that would be served past a filter is warned of, by a build too", async () => {
-  const app = appWith(`filter("login", { create: () => (_, next) => next() })`);
-  const { stderr } = await run("build", "spring.web.resources.static-locations: file:${UP}", { app });
-  expect(stderr).toContain('"file:${UP}", whose files are served ahead of the filter "login"');
-});
-
 test("the build copies the class path's static location, also beside one that only the deployment knows", async () => {
   const bundle = await build(
     {
@@ -90,9 +84,15 @@ test("the build copies the class path's static location, also beside one that on
     },
     "node",
   );
-  await using server = await startServer("node", bundle, { env: { UPLOADS: folderWith({ "b.txt": "uploaded" }) } });
+  await using server = await startServer("node", bundle, {
+    env: { UPLOADS: folderWith({ "b.txt": "uploaded", "c.txt": "uploaded" }) },
+  });
   const read = async (path) => (await server.fetch(path)).text();
-  expect([await read("/a.txt"), await read("/b.txt")]).toEqual(["packaged", "uploaded"]);
+  expect([await read("/a.txt"), await read("/b.txt"), await read("/c.txt")]).toEqual([
+    "packaged",
+    "packaged",
+    "uploaded",
+  ]);
 });
 
 test("a plan holds what Spring's keys say, and gives way to a variable that has Spring's name", async () => {
