@@ -20,7 +20,7 @@ async function withIssuer(jwt = {}, more = {}) {
   return { issuer, app, call, callerOf, fetches: () => issuer.calls.filter((path) => path === "/keys").length };
 }
 
-function skip(seconds) {
+function letPass(seconds) {
   vi.useFakeTimers({ toFake: ["Date"], now: Date.now() + seconds * 1000 });
 }
 afterEach(() => vi.useRealTimers());
@@ -40,7 +40,7 @@ describe("an issuer's keys", () => {
     expect(await Promise.all([call(), call(), call({}, { key: first })])).toEqual([200, 200, 200]);
     issuer.keys = [second];
     expect(await call({}, { key: first })).toBe(200);
-    skip(301);
+    letPass(301);
     expect(await call({}, { key: first })).toBe(401);
   });
 
@@ -50,7 +50,7 @@ describe("an issuer's keys", () => {
     await call();
     expect(new Set([...(await flood()), ...(await flood())])).toEqual(new Set([401]));
     expect(fetches()).toBe(2);
-    skip(11);
+    letPass(11);
     await flood();
     expect(fetches()).toBe(3);
   });
@@ -63,7 +63,7 @@ describe("an issuer's keys", () => {
       onTestFinished(() => issuer[Symbol.dispose]());
       const app = await secured([me], resourceServer({ "jwk-set-uri": `${issuer.url}/keys` }));
       issuer.fault = fault;
-      skip(0);
+      letPass(0);
       for (let count = 0; count < 5; count++) {
         const response = await app.fetch("/me", bearer(issuer.token()));
         expect([response.status, response.headers.get("Retry-After")]).toEqual([503, "2"]);
@@ -72,7 +72,7 @@ describe("an issuer's keys", () => {
       expect(lines.join()).toContain(`The keys at ${issuer.url}/keys could not be read`);
       expect(await statusOf(app, "/me", bearer("not a token"))).toBe(401);
       issuer.fault = undefined;
-      skip(2);
+      letPass(2);
       expect(await statusOf(app, "/me", bearer(issuer.token()))).toBe(200);
     },
   );
@@ -82,10 +82,10 @@ describe("an issuer's keys", () => {
     const { issuer, call, fetches } = await withIssuer();
     await call();
     issuer.fault = 500;
-    skip(600);
+    letPass(600);
     expect([await call(), await call(), await call({}, { key: second }), fetches()]).toEqual([200, 200, 503, 2]);
     expect(lines.join()).toContain("still in use");
-    skip(24 * 3600);
+    letPass(24 * 3600);
     expect(await call()).toBe(503);
   });
 
@@ -170,7 +170,7 @@ describe("the application's own tokens", () => {
   const signatureOf = (token) => [token.replace(/\.[^.]*$/, ""), Buffer.from(token.split(".")[2], "base64url")];
 
   test("they are JWTs whose registered claims no caller can choose", async () => {
-    skip(0);
+    letPass(0);
     const claims = { team: 7, sub: "root", iss: "x", exp: 1, aud: "x", authorities: ["ROLE_ADMIN"] };
     const token = await (await tokensOf({ secret: `${SECRET}\n` })).issue({ name: "ann", claims });
     expect(partsOf(token)).toEqual([
@@ -219,7 +219,7 @@ describe("the application's own tokens", () => {
     expect([await statusOf(app, "/me", bearer(reset)), await tokens.verify(reset)]).toEqual([401, undefined]);
     expect(await tokens.verify(await tokens.issue({ name: "ann" }), { purpose: "reset" })).toBeUndefined();
     expect(await tokens.verify(reset, { purpose: "reset" })).toMatchObject({ name: "ann" });
-    skip(60);
+    letPass(60);
     expect([await tokens.verify(reset, { purpose: "reset" }), await tokens.verify(null)]).toEqual([
       undefined,
       undefined,
