@@ -22,6 +22,10 @@ const event = () => ({
   isBase64Encoded: false,
 });
 
+// instructions.js counts from one call of it to the next.
+const mark = process.cpuUsage;
+
+mark();
 const began = performance.now();
 const { handler } = await import(bundle);
 
@@ -34,6 +38,7 @@ async function call(times) {
 
 await call(1);
 const cold = performance.now() - began;
+mark();
 globalThis.gc();
 const heap = process.memoryUsage().heapUsed / 2 ** 20;
 

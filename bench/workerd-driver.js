@@ -3,9 +3,13 @@
 const contenders = new Map();
 let isolates = 0;
 
+/** instructions.js counts from one call of it to the next. */
+const mark = () => btoa("");
+
 /** Runs in the new isolate, in front of an upload. */
 const stopwatch = ({ main, variables = {}, rows = {}, quiet }) => `import app from "./${main}";
 ${quiet ? "console.info = () => {};" : ""}
+const mark = ${mark};
 
 // A binding cannot be passed into a loaded Worker, and these have to answer at once for the time to be CPU time.
 const rows = Object.entries(${JSON.stringify(rows)});
@@ -36,9 +40,12 @@ export default {
       await Promise.all(pending.splice(0));
     }
     if (warm) await callMany();
+    mark();
     const began = performance.now();
     await callMany();
-    return Response.json((performance.now() - began) / calls);
+    const elapsed = performance.now() - began;
+    mark();
+    return Response.json(elapsed / calls);
   },
 };`;
 
@@ -69,11 +76,14 @@ export default {
     }
 
     // The clock ticks in whole milliseconds, so a sample is the mean of three.
+    mark();
     const began = performance.now();
     for (let n = 0; n < 3; n++) {
       const answer = await (await newIsolate(env, contender).fetch(`http://app${path}`)).text();
       if (answer !== body) throw new Error(`${name} answered ${answer}`);
     }
-    return Response.json((performance.now() - began) / 3);
+    const elapsed = performance.now() - began;
+    mark();
+    return Response.json(elapsed / 3);
   },
 };
