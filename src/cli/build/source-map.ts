@@ -1,11 +1,25 @@
 import { dirname, resolve } from "node:path";
 import { decode, encode, type SourceMapMappings, type SourceMapSegment } from "@jridgewell/sourcemap-codec";
 
-/** Replaces the code from `start` to `end`. Neither that code nor `text` holds a line break. */
-export interface Edit {
+export interface Range {
   readonly start: number;
   readonly end: number;
+}
+
+/** Replaces the code from `start` to `end`. */
+export interface Edit extends Range {
   readonly text: string;
+}
+
+/** Takes the code from `start` to `end`, with the edits inside it, and puts it at `to`. */
+export interface Move extends Range {
+  readonly to: number;
+}
+
+/** A place in the code, and the rest of the source map's segment for it. */
+interface Mapping {
+  readonly offset: number;
+  readonly origin: readonly number[];
 }
 
 /** An output file with its source map. */
@@ -13,48 +27,76 @@ export class MappedCode {
   readonly code: string;
   readonly #map: { readonly sources: readonly string[]; readonly mappings: string };
   readonly #folder: string;
-  readonly #lines: SourceMapMappings;
-  readonly #lineStarts: readonly number[];
+  readonly #mappings: readonly Mapping[];
 
   constructor(path: string, code: string, map: string) {
     this.code = code;
     this.#map = JSON.parse(map);
     this.#folder = dirname(path);
-    this.#lines = decode(this.#map.mappings);
-    this.#lineStarts = [0, ...Array.from(code.matchAll(/\n/g), ({ index }) => index + 1)];
+    const lineStarts = lineStartsOf(code);
+    this.#mappings = decode(this.#map.mappings).flatMap((segments, line) =>
+      segments.map(([column, ...origin]) => ({ offset: (lineStarts[line] as number) + column, origin })),
+    );
   }
 
   /** The file that the code at `offset` came from. Empty for what the bundler wrote before the first one. */
   sourceAt(offset: number): string {
-    const line = lastAtMost(this.#lineStarts, offset, (start) => start);
-    const segments = this.#lines[line] ?? [];
-    const column = offset - (this.#lineStarts[line] as number);
-    const source = segments[lastAtMost(segments, column, ([start]) => start)]?.[1];
+    const source = this.#mappings[lastAtMost(this.#mappings, offset, (mapping) => mapping.offset)]?.origin[0];
     return source === undefined ? "" : resolve(this.#folder, decodePath(this.#map.sources[source] as string));
   }
 
-  /** The code and the map after `edits`, which do not overlap. */
-  edited(edits: readonly Edit[]): { readonly code: string; readonly map: string } {
-    const sorted = edits.toSorted((a, b) => a.start - b.start || a.end - b.end);
-    const pieces = sorted.map(({ start, text }, index) => this.code.slice(sorted[index - 1]?.end ?? 0, start) + text);
-    let next = 0;
-    const lines = this.#lines.map((segments, line) => {
-      const lineStart = this.#lineStarts[line] as number;
-      let shift = 0;
-      return segments.flatMap(([column, ...origin]) => {
-        const offset = lineStart + column;
-        for (let edit = sorted[next]; edit && edit.end <= offset; edit = sorted[++next]) {
-          if (edit.start >= lineStart) shift += edit.text.length - (edit.end - edit.start);
-        }
-        const isReplaced = offset > (sorted[next]?.start ?? offset);
-        return isReplaced ? [] : [[column + shift, ...origin] as SourceMapSegment];
-      });
-    });
-    return {
-      code: pieces.join("") + this.code.slice(sorted.at(-1)?.end ?? 0),
-      map: JSON.stringify({ ...this.#map, mappings: encode(lines) }),
+  /** The code and the map after `edits`, which do not overlap, and `moves`, which do not either. */
+  edited(edits: readonly Edit[], moves: readonly Move[] = []): { readonly code: string; readonly map: string } {
+    const sorted = edits.toSorted(byPlace);
+    const within = ({ start, end }: Range): Piece[] => {
+      const [first, last] = [start, end].map((limit) => lastAtMost(sorted, limit - 1, (edit) => edit.start) + 1);
+      const inside = sorted.slice(first, last);
+      return [
+        ...inside.flatMap((edit, index) => [{ start: inside[index - 1]?.end ?? start, end: edit.start }, edit]),
+        { start: inside.at(-1)?.end ?? start, end },
+      ];
     };
+    const cuts = [
+      ...moves.map((move) => ({ start: move.to, end: move.to, put: within(move) })),
+      ...moves.map(({ start, end }) => ({ start, end, put: [] })),
+    ].sort(byPlace);
+    return this.#joined([
+      ...cuts.flatMap(({ start, put }, index) => [...within({ start: cuts[index - 1]?.end ?? 0, end: start }), ...put]),
+      ...within({ start: cuts.at(-1)?.end ?? 0, end: this.code.length + 1 }),
+    ]);
   }
+
+  #joined(pieces: readonly Piece[]): { readonly code: string; readonly map: string } {
+    let code = "";
+    const mappings: Mapping[] = [];
+    for (const { start, end, text } of pieces) {
+      // A replacement keeps only the mapping of its beginning.
+      const limit = text === undefined ? end : Math.min(end, start + Math.min(text.length, 1));
+      const [first, last] = [start, limit].map((at) => lastAtMost(this.#mappings, at - 1, ({ offset }) => offset) + 1);
+      for (const { offset, origin } of this.#mappings.slice(first, last)) {
+        mappings.push({ offset: code.length + offset - start, origin });
+      }
+      code += text ?? this.code.slice(start, end);
+    }
+    const lineStarts = lineStartsOf(code);
+    const lines: SourceMapMappings = lineStarts.map(() => []);
+    for (const { offset, origin } of mappings) {
+      const line = lastAtMost(lineStarts, offset, (start) => start);
+      lines[line]?.push([offset - (lineStarts[line] as number), ...origin] as SourceMapSegment);
+    }
+    return { code, map: JSON.stringify({ ...this.#map, mappings: encode(lines) }) };
+  }
+}
+
+/** A part of the code as it is, or the `text` that replaces it. */
+type Piece = Range & { readonly text?: string };
+
+function byPlace(a: Range, b: Range): number {
+  return a.start - b.start || a.end - b.end;
+}
+
+function lineStartsOf(code: string): number[] {
+  return [0, ...Array.from(code.matchAll(/\n/g), ({ index }) => index + 1)];
 }
 
 /** A source is a URL, but one in a plugin's namespace is not encoded. */

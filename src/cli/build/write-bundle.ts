@@ -1,5 +1,5 @@
 import { dirname, join } from "node:path";
-import type { Metafile } from "esbuild";
+import type { BuildOptions, BuildResult, Metafile } from "esbuild";
 import { bundleOptions, FILES_FOLDER } from "./bundle-options.ts";
 import { bundle } from "./bundler.ts";
 import type { CollectedFiles } from "./collect-files.ts";
@@ -41,12 +41,8 @@ export async function createBundle(
   const code = generateEntry(inspection, files, target.readsDisk ? undefined : plans);
   const options = bundleOptions(inspection);
   const { outputFiles, metafile } =
-    (inModules && inspection.isDevelopment && (await bundleWithPrebuiltLibrary(inspection, code, options, outDir))) ||
-    (inModules &&
-      !inspection.isDevelopment &&
-      (await bundleInModules(project, target, code, { ...options, outdir: outDir }))) ||
+    (inModules ? await bundleAsModules(inspection, code, options, outDir) : undefined) ??
     (await bundle(project, target, code, { ...options, outfile }));
-  const outputs = options.minify ? (await import("./names/keep-names.ts")).withCheapNames(outputFiles) : outputFiles;
 
   const staticImports = new Map(
     Object.entries(metafile?.outputs ?? {}).map(([path, { imports }]) => [
@@ -57,6 +53,11 @@ export async function createBundle(
   const atStart = new Set([outfile]);
   for (const path of atStart)
     for (const imported of staticImports.get(path) ?? []) atStart.add(join(project.root, imported));
+  // A server loads its bundle once, which is not worth the seconds that this adds to a build.
+  const outputs =
+    options.minify && !target.readsDisk
+      ? (await import("./quick-to-load.ts")).quickToLoad(outputFiles, atStart, options.banner?.js)
+      : outputFiles;
   const externalImports = Object.entries(metafile?.inputs ?? {}).flatMap(([importer, { imports }]) =>
     imports.filter(({ external }) => external).map(({ path }) => [path, join(project.root, importer)] as const),
   );
@@ -68,6 +69,18 @@ export async function createBundle(
     metafile: metafile as Metafile,
     externalImports: new Map(externalImports),
   };
+}
+
+/** Gives nothing for an application that has to stay in one file. */
+function bundleAsModules(
+  inspection: Inspection,
+  code: string,
+  options: BuildOptions,
+  outDir: string,
+): Promise<Pick<BuildResult<{ write: false }>, "outputFiles" | "metafile"> | undefined> {
+  const { project, target, isDevelopment } = inspection;
+  if (isDevelopment) return bundleWithPrebuiltLibrary(inspection, code, options, outDir);
+  return bundleInModules(project, target, code, { ...options, outdir: outDir });
 }
 
 /** The entry comes last, so that a watcher never sees one whose modules are not there yet. */

@@ -1,3 +1,6 @@
+// Code may depend on the names of its classes and functions, so the bundle is made with esbuild's `keepNames`. That
+// redefines each name with a call as the module loads, which a cold start would pay for. This takes the calls out.
+
 import type { AnyNode, Class, Program } from "acorn";
 import type { Edit } from "../source-map.ts";
 import { type NamingCall, survey, type Use } from "./syntax.ts";
@@ -29,8 +32,6 @@ export function nativeNames(
 
   for (const naming of calls) {
     const { call, value, name, ancestors } = naming;
-    // An edit stays within one line.
-    if (name.includes("\n")) continue;
     if (value.type === "ThisExpression") {
       const owner = ancestors.find(({ type }) => type === "ClassExpression" || type === "ClassDeclaration") as Class;
       const needsName = !isLibrary(call.end - 1) || !!owner.superClass;

@@ -65,7 +65,7 @@ export function survey(program: Program, helper: string): { uses: Map<string, Us
 }
 
 /** Without those that are names of something else than a variable. */
-function childrenOf(node: AnyNode): AnyNode[] {
+export function childrenOf(node: AnyNode): AnyNode[] {
   const isReExport = node.type === "ExportAllDeclaration" || (node.type === "ExportNamedDeclaration" && node.source);
   if (isReExport || node.type === "MetaProperty" || node.type === "ImportAttribute") return [];
   const children: AnyNode[] = [];
