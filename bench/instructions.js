@@ -37,12 +37,13 @@ const sourceOf = (name) => readFileSync(new URL(name, import.meta.url), "utf8");
 
 /**
  * Runs a program that calls the native function `mark` before and after each piece of work, and gives a function that
- * reads the count of the nth piece. The profiles stay in `folder`, for `callgrind_annotate`.
+ * reads the main thread's count for the nth piece. The profiles stay in `folder`, for `callgrind_annotate`.
  */
 function underCallgrind(command, { mark, folder, env }) {
-  const options = ["--tool=callgrind", `--dump-before=${mark}`, "--callgrind-out-file=profile"];
+  // Without fair turns V8's compiler threads starve, and warm code stays in the interpreter.
+  const options = ["--tool=callgrind", "--fair-sched=yes", "--separate-threads=yes", `--dump-before=${mark}`, "--callgrind-out-file=profile"];
   execFileSync("valgrind", [...options, ...command], { cwd: folder, env, stdio: "pipe", maxBuffer: 2 ** 28 });
-  return (n) => Number(/^totals: (\d+)/m.exec(readFileSync(join(folder, `profile.${2 * n + 2}`), "utf8"))[1]);
+  return (n) => Number(/^totals: (\d+)/m.exec(readFileSync(join(folder, `profile.${2 * n + 2}-01`), "utf8"))[1]);
 }
 
 /** The instructions of one start or call, for each of `samples`, which are questions to workerd-driver.js. */

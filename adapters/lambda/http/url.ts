@@ -2,11 +2,11 @@
 import { forEachField, lastHeader } from "./fields.ts";
 import type { Fields, HttpCall } from "./front-door.ts";
 
-const HOST = /^(?:[\w.-]+|\[[\da-f:.]+\])(?::\d+)?$/i;
+const HOST = /^(?:[\w.-]+|\[[\da-fA-F:.]+\])(?::\d+)?$/;
 
 // What the URL parser would leave as it is. Most requests are that plain, and skip it.
 const PLAIN_HOST = /^(?!.*xn--)(?:[a-z\d-]+\.)*[a-z][a-z\d-]*$/;
-const PLAIN_PATH = /^(?:\/(?!\.|%2e)[\w.~%+,=:@-]*)+$/i;
+const PLAIN_PATH = /^(?:\/(?!\.|%2[eE])[\w.~%+,=:@-]*)+$/;
 const PLAIN_QUERY = /^[\w.~%+,=:@&/-]*$/;
 
 /** For a path that the front door has decoded. The URL parser encodes the rest. */

@@ -30,28 +30,42 @@ export class Outline {
   add(roots: readonly unknown[]): string {
     const { values } = this;
     const numbers = this.#numbers;
-    let current: unknown;
 
-    function numbered(this: unknown, field: string, member: unknown): unknown {
-      if (typeof member === "function") {
-        const isClass = field === "key" || Array.isArray(this);
-        if (!isClass) return true;
-      } else {
-        const kind = (member as { kind?: string } | null | undefined)?.kind;
-        const isDeclaration = kind === "bean" || kind === "token" || kind === "configuration";
-        if (!isDeclaration || (member === current && field === "")) return member;
+    // By hand, since every start does this, and JSON.stringify is slow to call a replacer.
+    function described(member: unknown, mayBeClass: boolean): string {
+      if (typeof member === "string") return `"${member}"`;
+      if (typeof member === "function") return mayBeClass ? numbered(undecorate(member)) : "()";
+      if (typeof member !== "object" || member === null) return `=${String(member)},`;
+      if (Array.isArray(member)) return `[${member.map(describedItem).join("")}]`;
+      const { kind, toJSON } = member as Record<string, unknown>;
+      if (kind === "bean" || kind === "token" || kind === "configuration") return numbered(member);
+      return typeof toJSON === "function" ? JSON.stringify(member) : fieldsOf(member);
+    }
+
+    function describedItem(item: unknown): string {
+      return described(item, true);
+    }
+
+    function fieldsOf(holder: object): string {
+      let fields = "{";
+      for (const field in holder) {
+        const member = (holder as Record<string, unknown>)[field];
+        if (member !== undefined) fields += field + described(member, field === "key");
       }
-      const value = undecorate(member);
+      return `${fields}}`;
+    }
+
+    function numbered(value: unknown): string {
       if (!numbers.has(value)) numbers.set(value, values.push(value) - 1);
-      return `#${numbers.get(value)}`;
+      return `#${numbers.get(value)},`;
     }
 
     let next = values.length;
-    let description = JSON.stringify(roots, numbered);
+    let description = describedItem(roots);
     // One at a time, since a chain of beans may be deeper than the call stack.
     while (next < values.length) {
-      current = values[next++];
-      description += JSON.stringify(current, numbered);
+      const value = values[next++];
+      description += typeof value === "function" ? "class" : fieldsOf(value as object);
     }
     return description;
   }
