@@ -16,6 +16,7 @@ export const workersHost: Host = {
   starters: [web, reactiveWeb],
   optionalStarters: async () => (await import("./web-features.ts")).WORKERS_FEATURES,
   analyzers: [workersHints],
+  hidesEndOfBody: true,
   async keepAlive(work) {
     try {
       // Imported late, so that this module also loads outside workerd.

@@ -23,18 +23,28 @@ export function invoke<T>(
   // Taken before `work` can redirect it.
   const waitUntil = ctx.waitUntil.bind(ctx);
   const invocation = context.requests.begin({ ...input, platformContext: ctx });
-  const result = invocation.run(async (): Promise<Awaited<T>> => {
+  const answer = async (): Promise<Awaited<T>> => {
     const value = await work(invocation);
-    if (!(value instanceof Response) || !value.body) return value;
-    // A body of known length is nearly always complete, and without a request scope only the close of a replaced
-    // context would wait for it.
-    if (!context.requests.storage && lengthOf(value.body)) return value;
+    if (!(value instanceof Response) || isComplete(value, invocation, context)) return value;
     return (await (await loadBodies()).holdForBody(value, invocation)) as Awaited<T>;
+  };
+  const end = (): Promise<void> => invocation.end();
+  // Both begin inside the invocation, so that it is entered only once.
+  const { result, ended } = invocation.run(() => {
+    const result = answer();
+    return { result, ended: result.then(end, end) };
   });
-  invocation.hold(result);
   // Up front: when a client hangs up, Workers drops everything that `waitUntil` does not hold.
-  waitUntil(invocation.end());
+  waitUntil(ended);
   return result;
+}
+
+function isComplete(reply: Response, { completeReply }: ActiveInvocation, { requests }: Context): boolean {
+  // Middleware that sets a header makes a new reply with the same body.
+  if (reply === completeReply || !reply.body || reply.body === completeReply?.body) return true;
+  // A body of known length nearly always is, and without a request scope only the close of a replaced context would
+  // wait for it.
+  return !requests.storage && lengthOf(reply.body) > 0;
 }
 
 /** As `invoke`, for a `ctx` that belongs to this invocation alone: what is passed to its `waitUntil` counts too. */

@@ -1,5 +1,4 @@
 import type { ActiveInvocation } from "../../src/context/request-scope.ts";
-import { endsWithin } from "../../src/support/promises.ts";
 import { lengthOf, takesBuffers } from "./stream-facts.ts";
 
 /** A default reader takes 4 KB at a time, which would cost a large download much CPU time. */
@@ -21,8 +20,9 @@ export async function holdForBody(response: Response, invocation: ActiveInvocati
     reader.read((bufferSize > 0 ? new Uint8Array(bufferSize) : undefined) as Uint8Array<ArrayBuffer>);
 
   const first = read();
-  if (length > 0 && length === bufferSize && (await endsWithin(first, 0).catch(() => false))) {
-    const { value } = await first;
+  // What a read can take at once has left the stream before the read's promise settles.
+  if (length > 0 && length === bufferSize && lengthOf(body) === 0) {
+    const value = (await first.catch(() => undefined))?.value;
     if (value?.length === length) return new Response(value, response);
   }
 

@@ -29,6 +29,8 @@ export interface Host {
   files?(packaged: AppFiles | undefined): AppFiles | undefined;
   /** Answers a package condition that the build has not. */
   hasPackage?(name: string): boolean;
+  /** Whether the platform never tells that a reply's body has been sent. */
+  readonly hidesEndOfBody?: boolean;
   /** Keeps work going after the current invocation has answered. */
   keepAlive?(work: Promise<unknown>): void;
 }

@@ -98,6 +98,7 @@ export function createContext(plan: Planning, settings: MainSettings): Context {
     listeners: launch.listeners?.subscriptions ?? [],
     builtInBeans: [...BUILT_IN_BEANS, conditionsReport, ...(host.beans ?? [])],
     startupTimeout: launch.timeout ?? DEFAULT_STARTUP_TIMEOUT,
+    hidesEndOfBody: host.hidesEndOfBody,
     keepAlive: host.keepAlive,
     onRefresh,
   });

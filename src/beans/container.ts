@@ -5,7 +5,7 @@ import { endsWithin, isPromise, type MaybePromise } from "../support/promises.ts
 import { type BeanDefinition, injectablesOf } from "./definition.ts";
 import { beanCycle, closed, creationFailed, noRequest } from "./faults.ts";
 import { type BeanNode, findNeed, type Wiring } from "./graph.ts";
-import { type Key, modeOf, type Provider } from "./keys.ts";
+import { type InjectionMode, type Key, modeOf, type Provider } from "./keys.ts";
 import type { BeanPostProcessor } from "./post-processors.ts";
 import type { Registry } from "./registry.ts";
 import { BeanStore, dispose, disposerOf, type Slot } from "./store.ts";
@@ -54,21 +54,23 @@ export class Container {
 
   /** Takes on the graph that it creates beans from. */
   wire(wiring: Wiring): void {
-    for (const definition of wiring.keys()) {
-      this.#nodes.set(definition, { definition, container: this, links: [], needs: [], dependent: undefined });
-    }
-    for (const [definition, resolved] of wiring) {
-      const node = this.nodeOf(definition);
-      const injectables = injectablesOf(definition);
-      for (let index = 0; index < resolved.length; index++) {
-        const mode = modeOf(injectables[index] as Key);
-        const targets = (resolved[index] as BeanDefinition[]).map(this.nodeOf, this);
-        node.links.push({ mode, targets });
-        for (const target of targets) {
-          if (mode !== "provider") node.needs.push(target);
-          if (target.container === this) target.dependent ??= node;
-        }
-      }
+    const nodes = this.registry.definitions().map((definition) => {
+      const node: BeanNode = { definition, container: this, links: [], needs: [], dependent: undefined };
+      this.#nodes.set(definition, node);
+      return node;
+    });
+    nodes.forEach((node, place) => {
+      injectablesOf(node.definition).forEach((injectable, entry) => {
+        this.#link(node, modeOf(injectable), wiring(place, entry).map(this.nodeOf, this));
+      });
+    });
+  }
+
+  #link(node: BeanNode, mode: InjectionMode, targets: readonly BeanNode[]): void {
+    node.links.push({ mode, targets });
+    for (const target of targets) {
+      if (mode !== "provider") node.needs.push(target);
+      if (target.container === this) target.dependent ??= node;
     }
   }
 

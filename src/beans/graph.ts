@@ -20,8 +20,8 @@ export interface Link {
   readonly targets: readonly BeanNode[];
 }
 
-/** For each definition, those that each entry of its `dependsOn` and then of its `inject` stands for. */
-export type Wiring = ReadonlyMap<BeanDefinition, readonly (readonly BeanDefinition[])[]>;
+/** What the definition at a `place` in the registry gets for an `entry` of its `dependsOn` and then its `inject`. */
+export type Wiring = (place: number, entry: number) => readonly BeanDefinition[];
 
 /** The first node that `from` is or needs and that `matches`, not looking past those that `exist`. */
 export function findNeed(

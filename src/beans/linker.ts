@@ -25,7 +25,8 @@ export async function linkGraph(
       if (!found) unresolved.push([dependent, keyOf(injectable)]);
       return found ?? [];
     });
-  container.wire(new Map(registry.definitions().map((definition) => [definition, targetsOf(definition)])));
+  const targets = registry.definitions().map(targetsOf);
+  container.wire((place, entry) => targets[place]?.[entry] ?? []);
 
   // Only now is every chain known.
   for (const [dependent, key] of unresolved) {

@@ -1,6 +1,6 @@
 import type { Logger } from "../diagnostics/logging.ts";
 import { quote } from "../diagnostics/text.ts";
-import { endsWithin } from "../support/promises.ts";
+import { endsWithin, isPromise } from "../support/promises.ts";
 import type { BeanDefinition } from "./definition.ts";
 import type { BeanNode } from "./graph.ts";
 
@@ -32,7 +32,9 @@ export class BeanStore {
 /** Never fails and never hangs, so that one bean cannot keep the others alive. */
 export async function dispose([name, destroy]: Disposer, log: Logger, timeout: number): Promise<void> {
   try {
-    if (!(await endsWithin(destroy(), timeout))) log.warn(`Bean ${quote(name)} took over ${timeout} ms to destroy`);
+    const work = destroy();
+    if (isPromise(work) && !(await endsWithin(work, timeout)))
+      log.warn(`Bean ${quote(name)} took over ${timeout} ms to destroy`);
   } catch (error) {
     log.error(`Bean ${quote(name)} failed in destroy`, { error });
   }

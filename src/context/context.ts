@@ -49,6 +49,8 @@ export interface ContextOptions {
   readonly shutdownTimeout: number;
   /** The beans that the context offers of itself. */
   readonly builtInBeans: readonly BeanDefinition[];
+  /** Whether the platform never tells that a reply's body has been sent. */
+  readonly hidesEndOfBody?: boolean;
   /** Creates what serves HTTP for this web application type. */
   onRefresh(context: Context): unknown;
   /** Tells the platform of work that must go on after the current invocation has answered. */

@@ -27,6 +27,8 @@ export const Invocation = token<Invocation>("invocation");
 /** An invocation as its adapter drives it: `run` the handler, then `end` once the reply has been sent. */
 export class ActiveInvocation extends BeanStore {
   readonly input: InvocationInput;
+  /** The last reply that is known to have been made with all of its body. */
+  completeReply: Response | undefined;
   readonly #scope: RequestScope;
   readonly #background = new PendingWork();
   #ending: Promise<void> | undefined;
@@ -39,7 +41,7 @@ export class ActiveInvocation extends BeanStore {
 
   run<T>(work: () => T): T {
     const { storage } = this.#scope;
-    return storage ? storage.run(this, work) : work();
+    return storage && storage.getStore() !== this ? storage.run(this, work) : work();
   }
 
   /** Delays `end` until `work` has ended. Reporting its failure is up to the caller. */

@@ -123,11 +123,9 @@ export class Planning implements ContextPlan {
     if (!graph.wiring) return (await loadLinker()).resumeLinking(this, context, stored);
 
     const definitionAt = (place: number): BeanDefinition => definitions[place] as BeanDefinition;
-    const wiring = graph.wiring.targets.map(
-      (needs, place) => [definitionAt(place), needs.map((targets) => targets.map(definitionAt))] as const,
-    );
-    context.container.wire(new Map(wiring));
-    return graph.wiring.requestScoped;
+    const { targets, requestScoped } = graph.wiring;
+    context.container.wire((place, entry) => targets[place]?.[entry]?.map(definitionAt) ?? []);
+    return requestScoped;
   }
 
   boundAhead(binds: BoundSetting): { readonly value: unknown } | undefined {

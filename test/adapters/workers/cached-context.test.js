@@ -164,6 +164,14 @@ describe("the request scope", () => {
     await settled(app, 10);
   });
 
+  test("it lasts until a short body of known length has been written, and a complete one arrives whole", async () => {
+    await using app = await startApp();
+    const paths = ["/short?user=ann", "/short?user=bob&begun=1", "/plain?user=eve"];
+    const bodies = await Promise.all(paths.map(async (path) => (await app.fetch(path)).text()));
+    expect(bodies).toEqual(["aann", "abob", "eve"]);
+    await settled(app, 3);
+  });
+
   test("it lasts until background work has ended", async () => {
     await using app = await startApp();
     expect((await app.fetch("/background")).status).toBe(204);
