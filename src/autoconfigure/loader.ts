@@ -17,7 +17,7 @@ import {
   isConfiguration,
   type Source,
 } from "./configuration.ts";
-import { type Evaluator, evaluatorFor } from "./evaluator.ts";
+import { type Evaluate, type Evaluator, evaluatorFor } from "./evaluator.ts";
 import { sortAutoConfigurations } from "./ordering.ts";
 import type { ConditionEvaluation } from "./report.ts";
 
@@ -25,6 +25,7 @@ export interface LoaderOptions {
   readonly starters: readonly AutoConfiguration[];
   readonly exclude: readonly (AutoConfiguration | string)[];
   hasPackage(name: string): boolean;
+  readonly evaluate?: Evaluate;
 }
 
 /** The second key is how `spring.boot.enableautoconfiguration` reads. */
@@ -57,7 +58,7 @@ export class DefinitionLoader {
   constructor(context: Context, options: LoaderOptions) {
     this.#context = context;
     this.#options = options;
-    this.#matches = evaluatorFor(context, options.hasPackage, this.report.evaluations);
+    this.#matches = evaluatorFor(context, options.hasPackage, this.report.evaluations, options.evaluate);
     this.registrar = new Registrar(context.registry, (definition, add) => void this.#when(definition, add));
   }
 

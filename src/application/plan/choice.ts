@@ -2,11 +2,11 @@ import type { ApplicationOptions } from "../application.ts";
 import type { Host } from "../host.ts";
 import { answersTo, type Given } from "./answers.ts";
 import { Outline } from "./outline.ts";
-import type { StoredPlan } from "./stored-plan.ts";
+import type { PlannedDeployment, StoredPlan } from "./stored-plan.ts";
 
 /** A stored plan that fits a start. */
 export interface ChosenPlan extends StoredPlan {
-  readonly deployment: string;
+  readonly deployment: PlannedDeployment;
   /** What its numbers stand for. */
   readonly declared: Outline;
 }
@@ -24,18 +24,17 @@ export function outlineOf(application: ApplicationOptions, host: Host): Outline 
   }
 }
 
-export function choosePlan(
+/** The plans that fit a start, unless their secret tests say otherwise. All agree on the config and the main settings. */
+export function* fittingPlans(
   application: ApplicationOptions,
   host: Host,
   givens: readonly Given[],
-): ChosenPlan | undefined {
+): Generator<ChosenPlan, undefined> {
   const declared = outlineOf(application, host);
   for (const plan of application.plans?.stored ?? []) {
     if (plan.outline !== declared?.digest) continue;
     const given = answersTo(plan.questions, givens).join();
-    for (const { name, answers } of plan.deployments) {
-      if (answers.join() === given) return { ...plan, deployment: name, declared };
-    }
+    const deployment = plan.deployments.find(({ answers }) => answers.join() === given);
+    if (deployment) yield { ...plan, deployment, declared };
   }
-  return undefined;
 }

@@ -13,11 +13,12 @@ import type { ApplicationArguments } from "../../environment/arguments.ts";
 import type { BoundSetting } from "../../environment/binding/setting.ts";
 import { reviveValue } from "../../environment/binding/stored-value.ts";
 import type { StandardEnvironment } from "../../environment/environment.ts";
+import type { Property } from "../../environment/property-source.ts";
 import { relaxKey } from "../../environment/relaxed-names.ts";
 import { lazily } from "../../support/lazily.ts";
 import type { Launch } from "../launch.ts";
-import { type Given, givensOf, mayAnswer } from "./answers.ts";
-import { type ChosenPlan, choosePlan } from "./choice.ts";
+import { answersTo, type Given, givensOf, mayAnswer } from "./answers.ts";
+import { type ChosenPlan, fittingPlans } from "./choice.ts";
 import type { LoggingPlan, MainSettings, StoredValue } from "./stored-plan.ts";
 
 const loadPlanner = lazily(() => import("../planner/planner.ts"));
@@ -51,12 +52,12 @@ export class Planning implements ContextPlan {
     this.args = args;
     const isForeseeable = application.plans && args.raw.length === 0 && !parent;
     this.#givens = isForeseeable ? givensOf(platform.env, application.defaultProperties) : [];
-    this.#stored = isForeseeable ? choosePlan(application, host, this.#givens) : undefined;
+    this.#stored = isForeseeable ? fittingPlans(application, host, this.#givens).next().value : undefined;
   }
 
   get use(): PlanUse {
     return this.#stored
-      ? { used: true, deployment: this.#stored.deployment }
+      ? { used: true, deployment: this.#stored.deployment.name }
       : { used: false, reason: this.#whyUnplanned() };
   }
 
@@ -103,7 +104,8 @@ export class Planning implements ContextPlan {
   }
 
   async loadGraph(context: Context): Promise<string | undefined> {
-    const stored = this.#stillStored();
+    if (this.#stillStored()?.secretTests) await this.#testSecrets(context);
+    const stored = this.#stored;
     if (!stored) {
       const planner = await loadPlanner();
       const loader = await planner.planDefinitions(this, context);
@@ -149,17 +151,32 @@ export class Planning implements ContextPlan {
     return added.length === 0 && !this.#givens.some((given) => mayAnswer(given, keys));
   }
 
-  /** A post-processor or a listener may have added a source since the plan was chosen. */
   #stillStored(): ChosenPlan | undefined {
-    for (const source of this.#environment?.added ?? []) {
-      const keys = this.#stored?.questions.keys ?? [];
-      const deciding = source.properties.find(({ key, value }) =>
-        mayAnswer({ kind: "variable", key: relaxKey(key), value }, keys),
-      );
-      if (!deciding) continue;
-      this.#stored = undefined;
-      this.#whyUnplanned = () => `${deciding.key} (${deciding.origin}) was added during the start`;
-    }
+    const deciding = this.#stored && this.#addedAnswerTo(this.#stored);
+    if (deciding) this.#drop(`${deciding.key} (${deciding.origin}) was added during the start`);
     return this.#stored;
+  }
+
+  /** A post-processor or a listener may have added a source since the plan was chosen. */
+  #addedAnswerTo({ questions }: ChosenPlan): Property | undefined {
+    return this.#environment?.added
+      .flatMap(({ properties }) => properties)
+      .find(({ key, value }) => mayAnswer({ kind: "variable", key: relaxKey(key), value }, questions.keys));
+  }
+
+  /** Where the secrets are not as the build saw them, the conditions that read them choose among the plans. */
+  async #testSecrets(context: Context): Promise<void> {
+    const { secretTests, deployment } = this.#stored as Required<ChosenPlan>;
+    const areAsForeseen = answersTo(secretTests.questions, this.#givens).join() === deployment.secretAnswers?.join();
+    if (areAsForeseen && !this.#environment?.added.length) return;
+    const { application, host } = this.launch;
+    const plans = [...fittingPlans(application, host, this.#givens)].filter((plan) => !this.#addedAnswerTo(plan));
+    this.#stored = await (await import("./secret-tests.ts")).chooseBySecrets(this, context, plans);
+    if (!this.#stored) this.#drop("the conditions that read secrets come out otherwise than in any plan");
+  }
+
+  #drop(reason: string): void {
+    this.#stored = undefined;
+    this.#whyUnplanned = () => reason;
   }
 }

@@ -10,13 +10,32 @@ export interface StoredPlan {
   readonly outline: string;
   readonly questions: Questions;
   /** The deployments that gave this plan, each with its answers to the questions. */
-  readonly deployments: readonly { readonly name: string; readonly answers: readonly string[] }[];
+  readonly deployments: readonly PlannedDeployment[];
+  /** Absent where no condition reads a secret. */
+  readonly secretTests?: SecretTests;
   readonly config: StoredConfig;
   readonly logging?: StoredValue<LoggingPlan>;
   readonly main: MainSettings;
   readonly graph: StoredGraph;
   /** By the definition's place in the registry. Those that are absent are holes, which the start binds. */
   readonly settings: Readonly<Record<number, StoredValue>>;
+}
+
+export interface PlannedDeployment {
+  readonly name: string;
+  readonly answers: readonly string[];
+  /** Those to the questions of the secret tests. */
+  readonly secretAnswers?: readonly string[];
+}
+
+/** The conditions that read a secret. A start with other answers keeps the plan if their outcomes are the same. */
+export interface SecretTests {
+  /** They are not among the plan's own. */
+  readonly questions: Questions;
+  /** Their places in the report. */
+  readonly outcomes: readonly (readonly [evaluation: number, outcome: number])[];
+  /** Whether any of them belongs to the host's optional starters. */
+  readonly usesOptionalStarters: boolean;
 }
 
 /** What planning asked of the variables and bindings, whether or not it found anything. */

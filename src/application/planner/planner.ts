@@ -1,5 +1,6 @@
 // The planner. The build, `check` and a start that has no stored plan all come here, so no rule exists twice.
 
+import type { Evaluate } from "../../autoconfigure/evaluator.ts";
 import { DefinitionLoader } from "../../autoconfigure/loader.ts";
 import { formatConditionsReport } from "../../autoconfigure/report-text.ts";
 import type { Context } from "../../context/context.ts";
@@ -37,13 +38,18 @@ export function planMain({ launch, environment, args }: Planning): MainSettings 
 }
 
 /** Registers the application's definitions and those of the auto-configurations, as their conditions say. */
-export async function planDefinitions(planning: Planning, context: Context): Promise<DefinitionLoader> {
+export async function planDefinitions(
+  planning: Planning,
+  context: Context,
+  evaluate?: Evaluate,
+): Promise<DefinitionLoader> {
   const { application, host } = planning.launch;
   const { beans = [], scanned = [], starters = [], exclude = [] } = application;
   const loader = new DefinitionLoader(context, {
     starters: [...starters, ...(host.starters ?? []), ...((await host.optionalStarters?.()) ?? [])],
     exclude,
     hasPackage: (name) => hasPackage(planning.launch, name),
+    evaluate,
   });
   try {
     await loader.load([...planning.addedSources, ...scanned, ...beans]);

@@ -6,7 +6,8 @@ import type { WranglerConfig } from "../../check/wrangler-config.ts";
 import { type CollectedFiles, profilesIn } from "../collect-files.ts";
 import type { Inspection } from "../inspect.ts";
 import { Obstacle } from "./obstacles.ts";
-import { type Plannable, recordPlan } from "./record.ts";
+import type { Plannable } from "./record.ts";
+import { recordVariants } from "./secret-variants.ts";
 
 export interface BuildPlans {
   readonly stored: readonly StoredPlan[];
@@ -67,12 +68,13 @@ export async function planEach(
   const obstacles: BuildPlans["obstacles"][number][] = [];
   for (const { name, variables } of deployments) {
     try {
-      const plan = await recordPlan(subject, name, variables);
-      const decisions = JSON.stringify({ ...plan, deployments: undefined });
-      if (secrets.some((secret) => decisions.includes(JSON.stringify(secret).slice(1, -1)))) {
-        throw new Obstacle("the plan would hold the value of one of this machine's variables");
+      for (const plan of await recordVariants(subject, name, variables)) {
+        const decisions = JSON.stringify({ ...plan, deployments: undefined });
+        if (secrets.some((secret) => decisions.includes(JSON.stringify(secret).slice(1, -1)))) {
+          throw new Obstacle("the plan would hold the value of one of this machine's variables");
+        }
+        plans.set(decisions, { ...plan, deployments: merged(plans.get(decisions), plan) });
       }
-      plans.set(decisions, { ...plan, deployments: merged(plans.get(decisions), plan) });
     } catch (error) {
       obstacles.push({ deployment: name, reason: reasonOf(error) });
     }

@@ -10,6 +10,10 @@ export class QuestionLog {
   readonly #keys = new Set<string>();
   readonly #names = new Set<string>();
   readonly #members = new Set<string>();
+  /** The log that gets the questions. */
+  #target: QuestionLog = this;
+  /** The whole keys and the names that were asked for, as they were spelled. */
+  readonly subjects = new Set<string>();
   /** Something that was asked, and that no plan could compare with a start's answer. */
   unrecordable: string | undefined;
 
@@ -18,10 +22,11 @@ export class QuestionLog {
 
   constructor() {
     const ask = (key: string, ending: ";" | ""): undefined => {
-      if (/^random\.(value|uuid|int|long)/.test(key)) this.unrecordable = `${key} is drawn anew at every start`;
+      if (/^random\.(value|uuid|int|long)/.test(key)) this.#target.unrecordable = `${key} is drawn anew at every start`;
       // Beyond ASCII, letter case depends on context. Cut short there, the key still covers every spelling.
       const [ascii = ""] = key.split(/[\x80-\uffff]/);
-      this.#keys.add(relaxKey(ascii) + (ascii === key ? ending : ""));
+      if (ending) this.#target.subjects.add(key);
+      this.#target.#keys.add(relaxKey(ascii) + (ascii === key ? ending : ""));
     };
     this.source = {
       name: "questions",
@@ -37,7 +42,8 @@ export class QuestionLog {
   /** `variables`, as planning is to see them. */
   watch(variables: Variables): Variables {
     const read = (name: string | symbol): unknown => {
-      this.#names.add(String(name));
+      this.#target.subjects.add(String(name));
+      this.#target.#names.add(String(name));
       const value = Reflect.get(variables, name);
       return value instanceof StandInBinding ? this.#watchBinding(String(name), value) : value;
     };
@@ -49,10 +55,20 @@ export class QuestionLog {
         return Reflect.getOwnPropertyDescriptor(variables, name);
       },
       ownKeys: () => {
-        this.unrecordable = "a condition goes through all variables and bindings";
+        this.#target.unrecordable = "a condition goes through all variables and bindings";
         return Reflect.ownKeys(variables);
       },
     });
+  }
+
+  /** What `work` asks goes to `other` instead. */
+  divert<T>(other: QuestionLog, work: () => T): T {
+    this.#target = other;
+    try {
+      return work();
+    } finally {
+      this.#target = this;
+    }
   }
 
   /** Gives the questions so far, and begins again. */
@@ -64,7 +80,7 @@ export class QuestionLog {
       names: [...this.#names].sort(),
       members: [...this.#members].sort(),
     };
-    for (const asked of [this.#keys, this.#names, this.#members]) asked.clear();
+    for (const asked of [this.#keys, this.#names, this.#members, this.subjects]) asked.clear();
     this.unrecordable = undefined;
     return questions;
   }
@@ -72,11 +88,11 @@ export class QuestionLog {
   #watchBinding(name: string, binding: StandInBinding): object {
     return new Proxy(binding, {
       has: (_, member) => {
-        this.#members.add(String(member));
+        this.#target.#members.add(String(member));
         return member in binding;
       },
       get: (_, member) => {
-        this.unrecordable = `a condition reads ${String(member)} of the binding ${name}`;
+        this.#target.unrecordable = `a condition reads ${String(member)} of the binding ${name}`;
         return undefined;
       },
     });

@@ -16,6 +16,7 @@ import type { StandardEnvironment } from "../../../environment/environment.ts";
 import type { Variables } from "../../../environment/variables.ts";
 import { Obstacle, refuseHooks, refuseOwnCode } from "./obstacles.ts";
 import { QuestionLog } from "./question-log.ts";
+import { SecretLog } from "./secret-log.ts";
 import { storeGraph } from "./store-graph.ts";
 import { ValueRecorder } from "./store-values.ts";
 
@@ -29,7 +30,12 @@ export interface Plannable {
 }
 
 /** Runs the planner for one deployment, and writes down what it asked and what it decided. It may throw an `Obstacle`. */
-export async function recordPlan(subject: Plannable, name: string, variables: Variables): Promise<StoredPlan> {
+export async function recordPlan(
+  subject: Plannable,
+  name: string,
+  variables: Variables,
+  onSecret: (name: string) => void,
+): Promise<StoredPlan> {
   const { application, host, contents } = subject;
   refuseHooks(application);
   const questions = new QuestionLog();
@@ -43,19 +49,28 @@ export async function recordPlan(subject: Plannable, name: string, variables: Va
   if (main.debug) throw new Obstacle("boot.debug asks for the planner's report");
   const context = createContext(planning, main);
   await refresh(context, BUILT_IN_STEPS);
-  const loader = await planDefinitions(planning, context);
+  const outline = new Outline(application, host);
+  const secrets = new SecretLog(questions, outline, onSecret);
+  const loader = await planDefinitions(planning, context, (condition, seen) => secrets.evaluate(condition, seen));
   refuseOwnCode(loader);
   if (questions.unrecordable) throw new Obstacle(questions.unrecordable);
   const decisive = questions.take();
 
-  const outline = new Outline(application, host);
   const graph = await storeGraph(context, loader, outline, (await host.optionalStarters?.()) ?? []);
+  const secretTests = secrets.store(loader.report);
   const givens = givensOf(variables, application.defaultProperties);
   const values = new ValueRecorder(context, questions, givens);
   return {
     outline: outline.digest,
     questions: decisive,
-    deployments: [{ name, answers: answersTo(decisive, givens) }],
+    deployments: [
+      {
+        name,
+        answers: answersTo(decisive, givens),
+        secretAnswers: secretTests && answersTo(secretTests.questions, givens),
+      },
+    ],
+    secretTests,
     config,
     logging: values.logging(),
     main,
