@@ -35,11 +35,11 @@ export class Registry {
       return named ? [named.definition] : [];
     }
     const target = this.originalOf(undecorate(key) as BeanDefinition) as Key;
-    const found = new Set(this.#providers.get(target));
-    const own = isDefinition(target) ? this.registrationOf(target)?.definition : undefined;
+    const named = isDefinition(target) ? this.registrationOf(target)?.definition : undefined;
     // A definition that is left out must not be mistaken for another one of its name, unless that may override it.
-    if (own && (this.allowsOverriding || this.originalOf(own) === target)) found.add(own);
-    return sortByOrder(found);
+    const own = named && (this.allowsOverriding || this.originalOf(named) === target) ? [named] : [];
+    const providers = this.#providers.get(target);
+    return providers ? sortByOrder(new Set([...providers, ...own])) : own;
   }
 
   /** As `definitions`, followed by the parent's that are not hidden by one of the same name. */

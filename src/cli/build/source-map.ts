@@ -41,7 +41,7 @@ export class MappedCode {
 
   /** The file that the code at `offset` came from. Empty for what the bundler wrote before the first one. */
   sourceAt(offset: number): string {
-    const source = this.#mappings[lastAtMost(this.#mappings, offset, (mapping) => mapping.offset)]?.origin[0];
+    const source = this.#mappings[this.#indexAt(offset)]?.origin[0];
     return source === undefined ? "" : resolve(this.#folder, decodePath(this.#map.sources[source] as string));
   }
 
@@ -56,6 +56,7 @@ export class MappedCode {
         { start: inside.at(-1)?.end ?? start, end },
       ];
     };
+    // Where moved code arrives, and where it leaves.
     const cuts = [
       ...moves.map((move) => ({ start: move.to, end: move.to, put: within(move) })),
       ...moves.map(({ start, end }) => ({ start, end, put: [] })),
@@ -66,14 +67,25 @@ export class MappedCode {
     ]);
   }
 
+  #indexAt(offset: number): number {
+    return lastAtMost(this.#mappings, offset, (mapping) => mapping.offset);
+  }
+
+  /** The first is the one in force at `start`, since other code may come to stand before it. */
+  #mappingsOf(start: number, end: number): Mapping[] {
+    if (start >= end) return [];
+    const first = this.#indexAt(start);
+    const origin = this.#mappings[first]?.origin ?? [];
+    return [{ offset: start, origin }, ...this.#mappings.slice(first + 1, this.#indexAt(end - 1) + 1)];
+  }
+
   #joined(pieces: readonly Piece[]): { readonly code: string; readonly map: string } {
     let code = "";
     const mappings: Mapping[] = [];
     for (const { start, end, text } of pieces) {
       // A replacement keeps only the mapping of its beginning.
       const limit = text === undefined ? end : Math.min(end, start + Math.min(text.length, 1));
-      const [first, last] = [start, limit].map((at) => lastAtMost(this.#mappings, at - 1, ({ offset }) => offset) + 1);
-      for (const { offset, origin } of this.#mappings.slice(first, last)) {
+      for (const { offset, origin } of this.#mappingsOf(start, limit)) {
         mappings.push({ offset: code.length + offset - start, origin });
       }
       code += text ?? this.code.slice(start, end);
