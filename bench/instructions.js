@@ -41,7 +41,13 @@ const sourceOf = (name) => readFileSync(new URL(name, import.meta.url), "utf8");
  */
 function underCallgrind(command, { mark, folder, env }) {
   // Without fair turns V8's compiler threads starve, and warm code stays in the interpreter.
-  const options = ["--tool=callgrind", "--fair-sched=yes", "--separate-threads=yes", `--dump-before=${mark}`, "--callgrind-out-file=profile"];
+  const options = [
+    "--tool=callgrind",
+    "--fair-sched=yes",
+    "--separate-threads=yes",
+    `--dump-before=${mark}`,
+    "--callgrind-out-file=profile",
+  ];
   execFileSync("valgrind", [...options, ...command], { cwd: folder, env, stdio: "pipe", maxBuffer: 2 ** 28 });
   return (n) => Number(/^totals: (\d+)/m.exec(readFileSync(join(folder, `profile.${2 * n + 2}-01`), "utf8"))[1]);
 }
