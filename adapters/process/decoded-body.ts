@@ -51,7 +51,8 @@ function beginsWith(head: Uint8Array, signature: readonly number[]): boolean {
 
 async function mayDecode(head: Uint8Array, format: "inflate" | "brotli"): Promise<boolean> {
   // Text can pass for the beginning of either. Encoded text of some length always has bytes that text has not.
-  if (head.length >= ZSTD.length && /^[^\p{Cc}\ufffd]*$/u.test(textOf(head))) return false;
+  // The ranges leave out controls and U+FFFD. With `\p{Cc}`, V8 would load Unicode's tables at every start.
+  if (head.length >= ZSTD.length && /^[ -~\u00a0-\ufffc\ufffe\uffff]*$/.test(textOf(head))) return false;
   const { brotliDecompressSync, inflateRawSync, inflateSync, constants } = await import("node:zlib");
   const finishFlush = format === "brotli" ? constants.BROTLI_OPERATION_FLUSH : constants.Z_SYNC_FLUSH;
   return (format === "brotli" ? [brotliDecompressSync] : [inflateSync, inflateRawSync]).some((decode) => {

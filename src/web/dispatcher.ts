@@ -68,6 +68,9 @@ async function createDispatcher(
   );
   fill(root, table);
   tables.set(context, table);
+  if (context.requests.storage && context.options.hidesEndOfBody) {
+    (await import("./request/complete-replies.ts")).noteCompleteReplies(root, context.requests);
+  }
   if (settings.routeChecks) (await import("./routing/route-checks.ts")).checkRoutes(table, context.log);
   if (context.requests.storage) (await import("./request/request-id.ts")).logRequestIds(context);
 

@@ -3,7 +3,8 @@ import { afterAll, beforeAll, expect, test } from "vitest";
 import { collectFiles } from "../../lib/src/cli/build/collect-files.js";
 import { generateAdditions } from "../../lib/src/cli/build/generate.js";
 import { inspect } from "../../lib/src/cli/build/inspect.js";
-import { createBundle, writeOutput } from "../../lib/src/cli/build/write-bundle.js";
+import { writeOutput } from "../../lib/src/cli/build/output.js";
+import { createBundle } from "../../lib/src/cli/build/write-bundle.js";
 import { workersTarget } from "../../lib/src/cli/targets/workers.js";
 import { folderWith } from "../support/project.js";
 import { startWorker } from "../support/workerd.js";
@@ -54,7 +55,7 @@ beforeAll(async () => {
   const target = { ...workersTarget, entry: entryFor(additions) };
   const { entry } = await createBundle({ ...inspection, target }, await collectFiles(inspection, []), {
     outDir: root,
-    external: [],
+    plans: { stored: [], obstacles: [] },
   });
   writeOutput(entry.path, entry.contents);
   workerd = await startWorker(entry.path);

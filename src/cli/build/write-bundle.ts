@@ -10,8 +10,6 @@ import { type Output, removeStaleFiles, writeOutput } from "./output.ts";
 import type { BuildPlans } from "./plans/deployments.ts";
 import { bundleWithPrebuiltLibrary } from "./prebuilt-library.ts";
 
-export { writeOutput };
-
 export interface Bundle {
   readonly entry: Output;
   readonly outputs: readonly Output[];
@@ -26,7 +24,7 @@ export interface Bundle {
 
 export interface BundleOptions {
   readonly outDir: string;
-  readonly plans?: BuildPlans;
+  readonly plans: BuildPlans;
   /** Whether what `import()` reaches may go into files of its own. */
   readonly inModules?: boolean;
 }
