@@ -1,7 +1,9 @@
 import type { Application } from "../../src/application/application.ts";
+import { CachedContext } from "../../src/application/cached-context.ts";
 import type { LambdaContext } from "./event-types.ts";
 import { frontDoorOf } from "./http/recognize.ts";
-import { Sandbox } from "./sandbox.ts";
+import { ReloadingContext } from "./reloading-context.ts";
+import { Sandbox, type SharedContextClass } from "./sandbox.ts";
 import { serveEvent, serveHttp } from "./serve.ts";
 import { streamingHandlerOf } from "./streaming.ts";
 
@@ -38,9 +40,22 @@ const unpaired = new WeakMap<Application, { readonly sandbox: Sandbox; readonly 
 export function lambda(app: Application, options?: { readonly streaming?: false }): LambdaFunction;
 export function lambda(app: Application, options: { readonly streaming: true }): StreamingLambdaFunction;
 export function lambda(app: Application, options?: LambdaOptions): LambdaFunction | StreamingLambdaFunction;
-export function lambda(app: Application, { streaming = false }: LambdaOptions = {}): Initializing {
+export function lambda(app: Application, options?: LambdaOptions): Initializing {
+  return functionOf(app, ReloadingContext, options);
+}
+
+/** For a bundle that imports nothing from AWS. It is one file, so even code that never runs would slow its start. */
+export function lambdaWithoutImports(app: Application, options?: LambdaOptions): Initializing {
+  return functionOf(app, CachedContext, options);
+}
+
+function functionOf(
+  app: Application,
+  Shared: SharedContextClass,
+  { streaming = false }: LambdaOptions = {},
+): Initializing {
   const other = unpaired.get(app);
-  const sandbox = other && other.streaming !== streaming ? other.sandbox : new Sandbox(app);
+  const sandbox = other && other.streaming !== streaming ? other.sandbox : new Sandbox(app, Shared);
   if (sandbox === other?.sandbox) unpaired.delete(app);
   else unpaired.set(app, { sandbox, streaming });
   const handler = streaming ? streamingHandlerOf(sandbox) : handlerOf(sandbox);

@@ -4,6 +4,9 @@ import type { LambdaEvents, LambdaTriggers } from "./event-types.ts";
 
 type Filters = { [Kind in keyof LambdaEvents]?: (trigger: LambdaTriggers[Kind], event: LambdaEvents[Kind]) => boolean };
 
+/** The template sets it to what it has added to the names of its queues, topics and buckets. */
+export const STAGE_VARIABLE = "BOOT_LAMBDA_STAGE";
+
 export const DEFAULT_S3_EVENTS = ["ObjectCreated:*"];
 
 const OPTIONS: { readonly [Kind in keyof LambdaTriggers]: readonly (keyof LambdaTriggers[Kind])[] } = {
@@ -62,7 +65,7 @@ export const FILTERS: Filters = {
       const isWanted = (name: string): boolean =>
         name.endsWith("*") ? eventName.startsWith(name.slice(0, -1)) : eventName === name;
       return (
-        (!bucket || bucket === s3.bucket.name || bucket === s3.bucket.arn) &&
+        (!bucket || bucket === s3.bucket.name || staged(bucket) === s3.bucket.name || bucket === s3.bucket.arn) &&
         events.some((name) => isWanted(name.replace(/^s3:/, ""))) &&
         key.startsWith(prefix) &&
         key.endsWith(suffix)
@@ -76,5 +79,9 @@ export const FILTERS: Filters = {
 };
 
 function isNamed(arn: string, nameOrArn: string | undefined): boolean {
-  return !nameOrArn || arn === nameOrArn || arn.endsWith(`:${nameOrArn}`);
+  return !nameOrArn || arn === nameOrArn || arn.endsWith(`:${nameOrArn}`) || arn.endsWith(`:${staged(nameOrArn)}`);
+}
+
+export function staged(name: string, stage = process.env[STAGE_VARIABLE]): string {
+  return stage ? name.replace(/(\.fifo)?$/, (ending) => `-${stage}${ending}`) : name;
 }

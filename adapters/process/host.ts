@@ -1,5 +1,6 @@
 import process from "node:process";
 import { currentRuntime, type Host } from "../../src/application/host.ts";
+import { withAwsImports } from "../aws/index.ts";
 import { filesOnDisk } from "./disk-files.ts";
 import { findPackage } from "./packages.ts";
 
@@ -11,7 +12,7 @@ export function processHost(): Host {
     logFormat: process.stdout.isTTY ? "text" : "json",
     env: process.env,
     deduceType: () => "none",
-    files: (packaged) => filesOnDisk(root, packaged),
+    files: (packaged) => withAwsImports(filesOnDisk(root, packaged)),
     hasPackage: (name) => !!findPackage(name, root),
   };
 }

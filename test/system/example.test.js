@@ -1,11 +1,11 @@
 import { globSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { parse } from "yaml";
 import { startSqs } from "../starters/messaging/sqs.js";
 import { bundleOf, serve } from "../starters/serve.js";
 import { edgeboot, folderWith, REPOSITORY } from "../support/project.js";
 import { SERVERS } from "../support/servers.js";
+import { templateBeside } from "./support/sam.js";
 
 const EXAMPLE = join(REPOSITORY, "examples/shortlinks");
 const PATIENCE = { timeout: 30_000 };
@@ -36,8 +36,7 @@ async function deploy(target, env, stack) {
 }
 
 async function lambdaEvents() {
-  const template = parse(readFileSync(join(dirname(await bundleOf(EXAMPLE, "lambda")), "template.yaml"), "utf8"));
-  return Object.values(Object.values(template.Resources)[0].Properties.Events);
+  return Object.values((await templateBeside(await bundleOf(EXAMPLE, "lambda"))).Properties.Events);
 }
 
 const JSON_TYPE = { "Content-Type": "application/json" };

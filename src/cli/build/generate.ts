@@ -58,7 +58,7 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles, pla
     imports,
     classes,
     `const app = declared.with(${options})${withInfo}${plans ? `.with({ plans: ${generatePlans(plans)} })` : ""};`,
-    target.entry,
+    target.entry(inspection, files),
   ].join("\n");
 }
 

@@ -1,4 +1,5 @@
 import process from "node:process";
+import { withAwsImports } from "../../../adapters/aws/index.ts";
 import type { ApplicationOptions } from "../../application/application.ts";
 import { Launch } from "../../application/launch.ts";
 import { planOnly } from "../../application/plan-only.ts";
@@ -7,15 +8,21 @@ import type { Key } from "../../beans/keys.ts";
 import type { Context } from "../../context/context.ts";
 import type { BootError } from "../../diagnostics/boot-error.ts";
 import { analyzeFailure } from "../../diagnostics/failure-analysis.ts";
-import { packagedFiles } from "../../environment/config/app-files.ts";
+import { Logging } from "../../diagnostics/logging.ts";
+import { parseArguments } from "../../environment/arguments.ts";
+import { type AppFiles, packagedFiles } from "../../environment/config/app-files.ts";
 import type { Importer } from "../../environment/config/location-reader.ts";
 import { parseProperties } from "../../environment/config/properties-parser.ts";
+import { resolveConfigFiles } from "../../environment/config/resolver.ts";
 import { variableImporter } from "../../environment/config/variable-importer.ts";
 import { parseYaml } from "../../environment/config/yaml-parser.ts";
+import { createEnvironment } from "../../environment/standard-sources.ts";
+import type { Variables } from "../../environment/variables.ts";
 import type { CollectedFiles } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { localSecrets, localVariables } from "../build/loading/local-variables.ts";
-import type { Findings } from "./findings.ts";
+import { noteAwsImport, withAwsPlaceholdersKept } from "./aws-imports.ts";
+import { Findings } from "./findings.ts";
 import { faultsOf, isOpen, sortFaults } from "./settings.ts";
 import { envOf } from "./stand-in-bindings.ts";
 import type { WranglerConfig } from "./wrangler-config.ts";
@@ -64,15 +71,12 @@ export async function rehearse(
   return untried.length ? rehearse(deployment, [...untried, ...args], findings) : rehearsal;
 }
 
-async function attempt(
-  { inspection, files, wrangler }: Deployment,
-  args: readonly string[],
-  findings: Findings,
-): Promise<Rehearsal> {
+async function attempt(deployment: Deployment, args: readonly string[], findings: Findings): Promise<Rehearsal> {
+  const { inspection, wrangler } = deployment;
   const { target } = inspection;
   const application: ApplicationOptions = {
     ...inspection.application,
-    files: packagedFiles(files.contents, importersFor(target.readsDisk, findings)),
+    files: filesOf(deployment, findings),
     // They are there to do I/O, as listeners are, which only `Launch.start` subscribes.
     environmentPostProcessors: [],
     startupRecorder: undefined,
@@ -83,7 +87,11 @@ async function attempt(
     { ...target.host(), files: undefined, hasPackage: undefined },
     {
       args,
-      env: { ...envOf(wrangler), ...(inspection.isDevelopment && developersVariables(inspection)) },
+      env: {
+        ...envOf(wrangler),
+        ...(await configuredVariables(deployment, args)),
+        ...(inspection.isDevelopment && developersVariables(inspection)),
+      },
       onFault: (error, key) => void faults.push({ error, key }),
     },
   );
@@ -94,6 +102,29 @@ async function attempt(
   } catch (error) {
     return { error: analyzeFailure(error, launch.analyzers, launch.steps.activity) };
   }
+}
+
+/** Those that the config files give the deployment, as a Lambda function's template does. */
+async function configuredVariables(deployment: Deployment, args: readonly string[]): Promise<Variables> {
+  const { target, project, application } = deployment.inspection;
+  if (!target.variables) return {};
+  const logging = new Logging("text");
+  logging.divert(() => {});
+  const options = { files: filesOf(deployment, new Findings()), variables: {}, log: logging.logger("edgeboot") };
+  // Each fault is met again and reported, unless these very variables mend it.
+  try {
+    const environment = createEnvironment(parseArguments(args), {}, application.defaultProperties);
+    await resolveConfigFiles(environment, application.additionalProfiles ?? [], options).catch(() => {});
+    return target.variables(environment, project);
+  } catch {
+    return {};
+  }
+}
+
+function filesOf({ inspection: { target }, files }: Deployment, findings: Findings): AppFiles {
+  const importers = importersFor(target.readsDisk, findings);
+  if (target.name === "workers") return packagedFiles(files.contents, importers);
+  return withAwsImports(packagedFiles(withAwsPlaceholdersKept(files.contents), importers), noteAwsImport(findings));
 }
 
 /** A development server has these for sure. */
@@ -110,7 +141,7 @@ function importersFor(readsDisk: boolean, findings: Findings): Record<string, Im
     return [];
   };
   return {
-    env: async (location, variables) => (await readVariable(location, variables)) ?? atRunTime(location, variables),
+    env: async (...args) => (await readVariable(...args)) ?? atRunTime(...args),
     ...(readsDisk && { configtree: atRunTime }),
   };
 }

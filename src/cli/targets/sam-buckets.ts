@@ -1,6 +1,10 @@
 import type { LambdaTriggers } from "../../../adapters/lambda/event-types.ts";
 import { DEFAULT_S3_EVENTS } from "../../../adapters/lambda/triggers.ts";
-import { FUNCTION, isArn, lastPart, logicalId, ref, type Stack } from "./sam-stack.ts";
+import { keepFailedInvocations } from "./sam-failures.ts";
+import { FUNCTION, type Stack } from "./sam-stack.ts";
+import { isArn, lastPart, partOf, ref } from "./sam-values.ts";
+
+export const LONGEST_BUCKET_NAME = 63;
 
 interface Notification {
   readonly events: readonly string[];
@@ -14,8 +18,11 @@ const notifications = new WeakMap<object, readonly Notification[]>();
 export function addBucketTrigger(stack: Stack, trigger: LambdaTriggers["s3"]): string | undefined {
   const { bucket, events = DEFAULT_S3_EVENTS, prefix = "", suffix = "" } = trigger;
   if (!bucket) return "names no bucket";
+  keepFailedInvocations(stack);
+  const inArn = stack.privateValues.areIn(bucket) ? partOf(bucket, ":", 5) : lastPart(bucket);
+  const BucketName = isArn(bucket) ? inArn : stack.staged(bucket, LONGEST_BUCKET_NAME);
   // By name, since a reference would make the bucket and the function depend on each other.
-  const allowReading = () => stack.policies.push({ S3ReadPolicy: { BucketName: lastPart(bucket) } });
+  const allowReading = () => stack.policies.push({ S3ReadPolicy: { BucketName } });
   if (isArn(bucket)) {
     const permission = {
       Action: "lambda:InvokeFunction",
@@ -24,13 +31,14 @@ export function addBucketTrigger(stack: Stack, trigger: LambdaTriggers["s3"]): s
       SourceArn: bucket,
       SourceAccount: ref("AWS::AccountId"),
     };
-    stack.resource(logicalId("Permission", lastPart(bucket)), "AWS::Lambda::Permission", permission, allowReading);
+    const identity = stack.privateValues.areIn(bucket) ? bucket : lastPart(bucket);
+    stack.resource(stack.logicalId("Permission", identity), "AWS::Lambda::Permission", permission, allowReading);
     return `needs a notification on ${bucket}, which CloudFormation cannot add to a bucket of another stack`;
   }
 
-  const id = stack.resource(logicalId("Bucket", bucket), "AWS::S3::Bucket", { BucketName: bucket }, allowReading);
+  const id = stack.resource(stack.logicalId("Bucket", bucket), "AWS::S3::Bucket", { BucketName }, allowReading);
   const resource = stack.resources[id] as object;
-  const idOf = (notification: Notification): string => logicalId("S3", bucket, [bucket, notification]);
+  const idOf = (notification: Notification): string => stack.logicalId("S3", bucket, [bucket, notification]);
   const earlier = notifications.get(resource) ?? [];
   const all = add(earlier, { events: events.map((name) => name.replace(/^(s3:)?/, "s3:")), prefix, suffix });
   notifications.set(resource, all);

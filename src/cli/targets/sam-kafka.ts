@@ -1,11 +1,12 @@
 import type { LambdaTriggers } from "../../../adapters/lambda/event-types.ts";
-import { logicalId, ref, type Stack, smallest } from "./sam-stack.ts";
+import { type Stack, smallest } from "./sam-stack.ts";
+import { ref } from "./sam-values.ts";
 
 export function addKafkaTrigger(stack: Stack, trigger: LambdaTriggers["kafka"]): string | undefined {
   const { topic, cluster, bootstrapServers, groupId, startingPosition = "LATEST", batchSize } = trigger;
   if (!topic) return "names no topic";
   if (!cluster && !bootstrapServers) return "names no Kafka cluster";
-  const id = logicalId("Kafka", topic, [topic, groupId]);
+  const id = stack.logicalId("Kafka", topic, [topic, groupId]);
 
   // SAM refuses a self-managed cluster with no way in.
   const given = trigger.sourceAccess ?? [];
@@ -23,7 +24,8 @@ export function addKafkaTrigger(stack: Stack, trigger: LambdaTriggers["kafka"]):
     Properties: {
       ...(cluster ? { Stream: cluster } : { KafkaBootstrapServers: servers() }),
       Topics: [topic],
-      ConsumerGroupId: groupId,
+      // Lambda lets no two triggers share a group.
+      ConsumerGroupId: groupId && stack.staged(groupId),
       StartingPosition: startingPosition,
       BatchSize: smallest(batchSize, stack.events[id]?.Properties.BatchSize),
       SourceAccessConfigurations: access.length > 0 ? access : undefined,

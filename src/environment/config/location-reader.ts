@@ -1,6 +1,8 @@
 import type { Logger } from "../../diagnostics/logging.ts";
 import { quote } from "../../diagnostics/text.ts";
 import type { MaybePromise } from "../../support/promises.ts";
+import { boolean } from "../binding/scalars.ts";
+import type { Environment } from "../environment.ts";
 import type { PropertySource } from "../property-source.ts";
 import type { Variables } from "../variables.ts";
 import { documentSources } from "./documents.ts";
@@ -11,6 +13,7 @@ import {
   foldersOf,
   isFolder,
   isGivenAtStart,
+  isOnAws,
   type Location,
   locationError,
   pathOf,
@@ -20,6 +23,7 @@ import {
 export type Importer = (
   location: Location,
   variables: Variables,
+  start: Pick<ReaderOptions, "environment" | "log">,
 ) => MaybePromise<readonly PropertySource[] | undefined>;
 
 export interface ReaderOptions {
@@ -27,6 +31,8 @@ export interface ReaderOptions {
   readonly layers: readonly FileSource[];
   readonly importers: Readonly<Record<string, Importer>>;
   readonly variables: Variables;
+  /** With all that has been loaded so far. */
+  readonly environment: Environment;
   /** The values of `boot.config.name`. */
   readonly names: readonly string[];
   readonly ignoreMissing: boolean;
@@ -45,6 +51,7 @@ export interface LoadedDocument {
 export class LocationReader {
   readonly #options: ReaderOptions;
   readonly #seen = new Map<string, boolean>();
+  readonly #imports = new Map<string, Promise<readonly PropertySource[] | undefined>>();
 
   constructor(options: ReaderOptions) {
     this.#options = options;
@@ -52,6 +59,11 @@ export class LocationReader {
 
   get hasFoundFile(): boolean {
     return [...this.#seen.values()].includes(true);
+  }
+
+  /** Begins the calls to AWS that `read` will wait for, so that they run side by side. It reports their failures. */
+  prefetch(locations: readonly Location[]): void {
+    for (const location of locations.filter(isOnAws)) this.#sourcesAt(location).catch(() => {});
   }
 
   /** The documents of a group of locations that were not read before, lowest precedence first. */
@@ -99,27 +111,38 @@ export class LocationReader {
   }
 
   async #import(location: Location, into: LoadedDocument[]): Promise<boolean | undefined> {
-    const id = `${location.scheme}:${location.path}`;
+    const id = idOf(location);
     if (this.#seen.has(id)) return this.#seen.get(id);
-    const sources = await this.#importerOf(location)?.(location, this.#options.variables);
+    const sources = await this.#sourcesAt(location);
     this.#seen.set(id, !!sources);
     for (const source of sources ?? []) into.push({ source, folder: "", profileSpecific: false });
     return !!sources;
   }
 
+  #sourcesAt(location: Location): Promise<readonly PropertySource[] | undefined> {
+    const { variables, environment } = this.#options;
+    const { scheme = "" } = location;
+    const read = async () => {
+      const isOff =
+        isOnAws(location) && !environment.bind(`boot.cloud.${scheme.replace("-", ".")}.enabled`, boolean(true));
+      return isOff ? [] : this.#importerOf(location)?.(location, variables, this.#options);
+    };
+    const id = idOf(location);
+    const sources = this.#imports.get(id) ?? read();
+    this.#imports.set(id, sources);
+    return sources;
+  }
+
   #importerOf(location: Location): Importer | undefined {
-    const { importers, variables } = this.#options;
+    const { importers, variables, log } = this.#options;
     const { scheme = "", path, optional } = location;
     if (Object.hasOwn(importers, scheme)) return importers[scheme];
+    if (optional && isOnAws(location) && isGivenAtStart(location.origin)) {
+      log.warn(`${quote(location.text)} is left out, since it ${whyUnsupported(location).join(". ")}`);
+    }
     // `optional:` excuses what is absent, but not a variable that is there and cannot be read.
     if (scheme === "env" ? variables[path] === undefined : optional) return undefined;
-    const [problem, action] =
-      scheme === "env"
-        ? ["needs a parser, and this bundle has none", "Import it in application.yml, so that the build adds one."]
-        : scheme === "configtree"
-          ? ["needs a file system, which this target lacks", "Put optional: before it, and use variables here."]
-          : ["has an unknown prefix", "Use file:, classpath:, env: or configtree:."];
-    throw locationError("EB_CONFIG_UNSUPPORTED", location, problem, action);
+    throw locationError("EB_CONFIG_UNSUPPORTED", location, ...whyUnsupported(location));
   }
 
   /** The project may have the file, and the build had no way to know that it would be asked for. */
@@ -132,7 +155,8 @@ export class LocationReader {
   }
 
   #notFound(location: Location): Error {
-    const bundledOnly = location.scheme !== "env" && this.#options.layers.every((layer) => layer.packaged);
+    const bundledOnly =
+      location.scheme !== "env" && !isOnAws(location) && this.#options.layers.every((layer) => layer.packaged);
     return locationError(
       "EB_CONFIG_NOT_FOUND",
       location,
@@ -140,4 +164,28 @@ export class LocationReader {
       `${bundledOnly ? "Package it with edgeboot build --include" : "Create it"}, or put optional: before it.`,
     );
   }
+}
+
+/** An optional secret that is missing counts as found, which must not excuse a location that requires it. */
+function idOf(location: Location): string {
+  return `${location.optional && isOnAws(location) ? "optional:" : ""}${location.scheme}:${location.path}`;
+}
+
+function whyUnsupported(location: Location): [problem: string, action: string] {
+  if (location.scheme === "env") {
+    return ["needs a parser, and this bundle has none", "Import it in application.yml, so that the build adds one."];
+  }
+  if (location.scheme === "configtree") {
+    return ["needs a file system, which this target lacks", "Put optional: before it, and use variables here."];
+  }
+  if (isOnAws(location)) {
+    return [
+      "needs a client for AWS, and this bundle has none",
+      "On Lambda, import it in a config file, so that the build adds one. On Workers, put optional: before it.",
+    ];
+  }
+  return [
+    "has an unknown prefix",
+    "Use file:, classpath:, env:, configtree:, aws-secretsmanager: or aws-parameterstore:.",
+  ];
 }

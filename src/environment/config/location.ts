@@ -8,7 +8,7 @@ export interface Location {
   /** Who asked for it. */
   readonly origin: string;
   readonly optional: boolean;
-  /** `file`, `classpath`, `env`, `configtree`, or nothing for a path beside the importing file. */
+  /** Such as `file`, `classpath`, `env` or `configtree`, or nothing for a path beside the importing file. */
   readonly scheme: string | undefined;
   readonly path: string;
   /** The extension from a hint such as `[.yaml]`. */
@@ -25,6 +25,12 @@ export interface Candidate {
 export const DEFAULT_NAME = "application";
 export const DEFAULT_LOCATION = "optional:file:./;optional:file:./config/;optional:file:./config/*/";
 
+export const AWS_SCHEMES: readonly string[] = ["aws-secretsmanager", "aws-parameterstore"];
+
+export function isOnAws({ scheme = "" }: Location): boolean {
+  return AWS_SCHEMES.includes(scheme);
+}
+
 /** Whether a value of this origin comes from outside the application, where no build could follow it. */
 export function isGivenAtStart(origin: string): boolean {
   return origin.startsWith("variable ") || origin.startsWith("argument ");
@@ -32,17 +38,29 @@ export function isGivenAtStart(origin: string): boolean {
 
 /** Locations that `;` joins rank as one group. */
 export function parseLocations(group: string, origin: string): Location[] {
-  return group
+  const locations: Location[] = [];
+  for (const text of group
     .split(";")
-    .map((text) => text.trim())
-    .filter(Boolean)
-    .map((text) => {
-      // A scheme has two letters at least, which tells it from a drive.
-      const [, optional, scheme, rest = ""] = /^(optional:)?(?:([a-z][a-z\d*-]+):)?(.*)$/s.exec(text) ?? [];
-      const [, path = "", hints = ""] = /^(.*?)((?:\[[\w.=-]{1,40}\]){0,2})$/s.exec(rest) ?? [];
-      const hint = /\[(?:extension=)?(\.\w+)\]/.exec(hints)?.[1];
-      return { text, origin, optional: !!optional || /^\s*optional:/.test(group), scheme, path, hint };
-    });
+    .map((part) => part.trim())
+    .filter(Boolean)) {
+    const location = parseLocation(text, origin, /^\s*optional:/.test(group));
+    const previous = locations.at(-1);
+    // In `aws-secretsmanager:a;b`, the prefix stands for both.
+    if (previous && isOnAws(previous) && (!location.scheme || location.scheme === "arn")) {
+      locations.push(parseLocation(text.replace(/^(optional:)?/, `$1${previous.scheme}:`), origin, previous.optional));
+    } else locations.push(location);
+  }
+  return locations;
+}
+
+function parseLocation(text: string, origin: string, isInOptionalGroup: boolean): Location {
+  // A scheme has two letters at least, which tells it from a drive.
+  const [, optional, scheme, rest = ""] = /^(optional:)?(?:([a-z][a-z\d*-]+):)?(.*)$/s.exec(text) ?? [];
+  const [, path = "", hints = ""] = /^(.*?)((?:\[[\w.=-]{1,40}\]){0,2})$/s.exec(rest) ?? [];
+  const hint = /\[(?:extension=)?(\.\w+)\]/.exec(hints)?.[1];
+  const location = { text, origin, optional: !!optional || isInOptionalGroup, scheme, path, hint };
+  // There, brackets belong to a prefix such as `?prefix=hosts[0]`.
+  return isOnAws(location) ? { ...location, path: rest } : location;
 }
 
 export function formatOf(location: Location, extension: string): ConfigFormat {

@@ -1,12 +1,14 @@
 import { bootError } from "../../diagnostics/boot-error.ts";
 import type { Logger } from "../../diagnostics/logging.ts";
 import { printable, quote } from "../../diagnostics/text.ts";
+import { parseArguments } from "../arguments.ts";
 import { bindOrThrow } from "../binding/binder.ts";
 import { list } from "../binding/collections.ts";
 import { oneOf, string } from "../binding/scalars.ts";
 import type { StandardEnvironment } from "../environment.ts";
 import { activateProfiles } from "../profiles.ts";
 import { mention, type PropertySource } from "../property-source.ts";
+import { createEnvironment } from "../standard-sources.ts";
 import type { Variables } from "../variables.ts";
 import { checkProfileKeys, isInactive } from "./activation.ts";
 import type { AppFiles } from "./app-files.ts";
@@ -41,6 +43,7 @@ export async function resolveConfigFiles(
 ): Promise<void> {
   const reader = new LocationReader({
     ...readerOptions(options),
+    environment,
     names: environment.bind("boot.config.name", list(string(), [DEFAULT_NAME])),
     ignoreMissing: environment.bind("boot.config.on-not-found", oneOf(["fail", "ignore"], "fail")) === "ignore",
   });
@@ -68,7 +71,9 @@ export async function resolveConfigFiles(
     if (!applies(node)) return;
     for (const child of node.early) await visit(child);
     const children: ImportNode[] = [];
-    for (const group of importsOf(node)) {
+    const groups = importsOf(node);
+    reader.prefetch(groups.flat());
+    for (const group of groups) {
       const documents = await reader.read(group, node.document?.folder ?? "", profiles ?? []);
       for (const document of documents.reverse()) {
         checkProfileKeys(document.source, document.profileSpecific);
@@ -80,6 +85,7 @@ export async function resolveConfigFiles(
     for (const child of children) await visit(child);
   }
 
+  reader.prefetch(roots.flatMap(({ start = [] }) => start));
   for (const root of roots) await visit(root);
   publish();
   activateProfiles(environment, additionalProfiles);
@@ -91,11 +97,21 @@ export async function resolveConfigFiles(
 
 /** The documents at a location that a configuration names, lowest precedence first. */
 export async function readLocation(location: string, origin: string, options: LoadOptions): Promise<PropertySource[]> {
-  const reader = new LocationReader({ ...readerOptions(options), names: [DEFAULT_NAME], ignoreMissing: false });
+  const environment = createEnvironment(parseArguments([]), options.variables);
+  const reader = new LocationReader({
+    ...readerOptions(options),
+    environment,
+    names: [DEFAULT_NAME],
+    ignoreMissing: false,
+  });
   return (await reader.read(parseLocations(location, origin), "", [])).map(({ source }) => source);
 }
 
-function readerOptions({ files, variables, log }: LoadOptions): Omit<ReaderOptions, "names" | "ignoreMissing"> {
+function readerOptions({
+  files,
+  variables,
+  log,
+}: LoadOptions): Omit<ReaderOptions, "environment" | "names" | "ignoreMissing"> {
   return { layers: files?.layers ?? [], importers: files?.importers ?? {}, variables, log };
 }
 
@@ -103,7 +119,7 @@ function readerOptions({ files, variables, log }: LoadOptions): Omit<ReaderOptio
 function refuseUnpackagedName(environment: StandardEnvironment, files: AppFiles | undefined): void {
   const name = environment.property("boot.config.name");
   if (!name || name.value === DEFAULT_NAME || !isGivenAtStart(name.origin)) return;
-  if (!files?.layers.every((layer) => layer.packaged)) return;
+  if (!files?.layers.length || !files.layers.every((layer) => layer.packaged)) return;
   throw bootError(
     "EB_CONFIG_UNSUPPORTED",
     `No file named ${quote(name.value)}, as ${printable(name.origin)} asks, is in this bundle.`,

@@ -7,9 +7,15 @@ const TASK_VARIABLES = [
   "AWS_CONTAINER_CREDENTIALS_FULL_URI",
 ];
 
+/** By `env`, so that all clients share one lease. */
+const ofTasks = new WeakMap<Variables, AwsCredentials>();
+
+export function hasCredentials(env: Variables): boolean {
+  return ["AWS_ACCESS_KEY_ID", ...TASK_VARIABLES].some((name) => variable(env, name));
+}
+
 /** The keys in the variables, as on Lambda, or else those of the role of an ECS or EKS task. */
 export function credentialsIn(env: Variables, region?: string): AwsCredentials {
-  let ofTask: Promise<AwsCredentials> | undefined;
   return async () => {
     const accessKeyId = variable(env, "AWS_ACCESS_KEY_ID");
     const secretAccessKey = variable(env, "AWS_SECRET_ACCESS_KEY");
@@ -19,7 +25,9 @@ export function credentialsIn(env: Variables, region?: string): AwsCredentials {
     if (!TASK_VARIABLES.some((name) => variable(env, name))) {
       throw new Error("Set AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, or give the ECS or EKS task a role.");
     }
-    ofTask ??= import("./task-credentials.ts").then(({ taskCredentials }) => taskCredentials(env, region));
-    return (await ofTask)();
+    const { taskCredentials } = await import("./task-credentials.ts");
+    const ofTask = ofTasks.get(env) ?? taskCredentials(env, region);
+    ofTasks.set(env, ofTask);
+    return ofTask();
   };
 }

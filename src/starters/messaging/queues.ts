@@ -22,7 +22,20 @@ export function withoutFifo(name: string): string {
 /** `written` is a queue's name, or a placeholder for one. */
 export function resolveQueue(written: unknown, environment: Environment): Queue {
   const text = typeof written === "string" ? environment.resolve(written) : "";
-  return toQueue(text, environment.bind(`boot.messaging.queues.${keyOf(text, written)}`, queueSetting));
+  return toQueue(text, environment.bind(settingsKeyOf(text, written), queueSetting));
+}
+
+export function settingsKeyOf(id: string, written: unknown = id): string {
+  return `boot.messaging.queues.${keyOf(id, written)}`;
+}
+
+/** On SQS, a URL outranks a name. */
+export function sqsNameOf({ name, url }: Queue): string {
+  return nameIn(url) ?? name;
+}
+
+function nameIn(url: URL | undefined): string | undefined {
+  return url?.pathname.split("/").findLast(Boolean);
 }
 
 /** What to inject for `queueFrom`. A plain name needs only its own settings, which the build can bind ahead. */
@@ -44,7 +57,7 @@ function toQueue(text: string, settings: QueueSettings): Queue {
   return {
     ...settings,
     id: withoutFifo(text),
-    name: settings.name || settings.url?.pathname.split("/").findLast(Boolean) || text,
+    name: settings.name || nameIn(settings.url) || text,
     binding: settings.binding || key.toUpperCase().replaceAll("-", "_"),
   };
 }

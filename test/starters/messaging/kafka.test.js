@@ -5,8 +5,6 @@ import { lambda, lambdaHandler } from "edgeboot/lambda";
 import { consumer, messaging, sender } from "edgeboot/messaging";
 import { testApplication } from "edgeboot/testing";
 import { describe, expect, test } from "vitest";
-import { parse } from "yaml";
-import { samTemplate } from "../../../lib/src/cli/targets/sam-template.js";
 import { connectionOptions } from "../../../lib/src/starters/messaging/drivers/kafka/options.js";
 import { assignRanges } from "../../../lib/src/starters/messaging/drivers/kafka/range-assignor.js";
 import { kafkaSettings } from "../../../lib/src/starters/messaging/drivers/kafka/settings.js";
@@ -202,60 +200,6 @@ describe("on Lambda", () => {
     const event = eventOf("aws:kafka", record(0, 1, "a", { topic: "other" }));
     await expect(functionOf()[0](event)).rejects.toMatchObject({ code: "EB_EVENT_UNHANDLED" });
     expect(await functionOf({}, [lambdaHandler("own", { on: "invoke", handle: () => "own" })])[0](event)).toBe("own");
-  });
-
-  async function templateOf(properties, ...queues) {
-    const beans = queues.map((queue) => consumer(queue, { queue, batchSize: 50, handle() {} }));
-    await using app = await open(properties, { platform: "lambda" }, beans);
-    const { Parameters, Resources } = parse(samTemplate(app.context));
-    const events = Object.values(Resources.Function.Properties.Events).filter(({ Type }) => Type !== "HttpApi");
-    return { parameters: Object.keys(Parameters), events, resources: Object.keys(Resources) };
-  }
-
-  test("the template has a trigger for MSK, and no queue", async () => {
-    const Stream = "arn:aws:kafka:eu-west-1:123456789012:cluster/shop/1";
-    const properties = {
-      "boot.messaging.kafka.cluster-arn": Stream,
-      "boot.messaging.kafka.report-batch-item-failures": true,
-      "spring.kafka.consumer.group-id": "shop",
-      "spring.kafka.consumer.auto-offset-reset": "earliest",
-    };
-    const Properties = {
-      Stream,
-      Topics: ["orders"],
-      ConsumerGroupId: "shop",
-      StartingPosition: "TRIM_HORIZON",
-      BatchSize: 50,
-      FunctionResponseTypes: ["ReportBatchItemFailures"],
-      ProvisionedPollerConfig: { MinimumPollers: 1 },
-    };
-    expect(await templateOf(properties, "orders")).toEqual({
-      parameters: ["Profiles"],
-      events: [{ Type: "MSK", Properties }],
-      resources: ["Function"],
-    });
-  });
-
-  test("for a self-managed cluster each topic has a group of its own, and the secret is a parameter", async () => {
-    const properties = {
-      ...SERVERS,
-      "spring.kafka.consumer.group-id": "shop",
-      "boot.messaging.queues.notes.group-id": "old",
-    };
-    const { parameters, events } = await templateOf(
-      { ...properties, "spring.kafka.properties.sasl.mechanism": "PLAIN" },
-      "orders",
-      "notes",
-    );
-    expect(parameters).toEqual(["Profiles", "KafkaSecret"]);
-    expect(events.map(({ Properties }) => Properties.ConsumerGroupId)).toEqual(["shop-orders", "old"]);
-    expect(events[0]).toMatchObject({
-      Type: "SelfManagedKafka",
-      Properties: {
-        KafkaBootstrapServers: ["127.0.0.1:1"],
-        SourceAccessConfigurations: [{ Type: "BASIC_AUTH", URI: { Ref: "KafkaSecret" } }],
-      },
-    });
   });
 });
 

@@ -9,7 +9,7 @@ import {
   type Source,
 } from "../../../index.ts";
 import { dispatcher } from "../message-dispatcher.ts";
-import { invalidQueue, isQueueName, queuesOf, withoutFifo } from "../queues.ts";
+import { invalidQueue, isQueueName, queuesOf, sqsNameOf, withoutFifo } from "../queues.ts";
 import { SENDER } from "../sender.ts";
 import { messagingSettings } from "../settings.ts";
 import { type Subscription, subscriptionsOf } from "../subscriptions.ts";
@@ -19,10 +19,11 @@ import { KAFKA_PACKAGE, kafkaHealth, kafkaPackage, kafkaTransport } from "./kafk
 import type { KafkaSource } from "./kafka/lambda-source.ts";
 import { sqsHealth, sqsTransport } from "./sqs.ts";
 
-function sqsHandler({ queue: { id, name }, batchSize }: Subscription): BeanDefinition {
+function sqsHandler({ queue, batchSize }: Subscription): BeanDefinition {
+  const { id } = queue;
   const handler = lambdaHandler(`${id}QueueHandler`, {
     on: "sqs",
-    queue: name,
+    queue: sqsNameOf(queue),
     batchSize,
     inject: [dispatcher, messagingSettings],
     handle: async (event, dispatcher, { sqs }) =>

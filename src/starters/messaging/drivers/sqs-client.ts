@@ -93,7 +93,7 @@ export class SqsClient {
   }
 }
 
-function regionOfQueue(url: URL | undefined): string | undefined {
+export function regionOfQueue(url: URL | undefined): string | undefined {
   return /(?:^|\.)sqs(?:-fips)?\.([a-z]+(?:-[a-z]+)+-\d+)\./.exec(url?.hostname ?? "")?.[1];
 }
 
