@@ -9,22 +9,23 @@ import { isArn, joined, localArn, type Value } from "./sam-values.ts";
 /** Secrets Manager ends each ARN with a dash and six characters of its own. */
 const ENDING = "-??????";
 
-/** Allows reading what `boot.config.import` names. Gives a note for each import that it cannot tell. */
-export function allowImports(stack: Stack, context: Context): string[] {
-  return awsImportsOf(context).flatMap((location) => {
+/** Allows reading what `boot.config.import` names. */
+export function allowImports(stack: Stack, context: Context): void {
+  for (const location of awsImportsOf(context)) {
     try {
       allowImport(stack, location);
-      return [];
     } catch (error) {
       if (!(error instanceof BootError && error.facts.placeholder)) throw error;
       const action = "Set that in boot.lambda.environment, or in your own template";
-      return `Nothing allows reading ${location.text}, since ${error.facts.placeholder} is not set. ${action}.`;
+      stack.warnings.push(
+        `Nothing allows reading ${location.text}, since ${error.facts.placeholder} is not set. ${action}.`,
+      );
     }
-  });
+  }
 }
 
 function allowImport(stack: Stack, location: Location): void {
-  // With the parts that only a deploy knows left out, it can be read as any location.
+  // With a mark for each part that only a deploy knows, it can be read as any location.
   const resolved = stack.resolve(location.text, location.origin);
   const late = resolved.filter((part) => typeof part !== "string");
   const text = resolved.map((part) => (typeof part === "string" ? part : "\0")).join("");

@@ -80,7 +80,7 @@ function parseTemplate(text: string, name: string): unknown {
     logLevel: "silent",
   });
   const [error] = document.errors;
-  if (error) throw fault(error.pos[0], error.message, "Correct the YAML.");
+  if (error) throw fault(error.pos[0], error.message, "Correct the YAML. In a list, a lone - or : needs quotes.");
 
   visit(document, {
     Node(key, node) {

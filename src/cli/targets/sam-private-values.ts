@@ -2,7 +2,7 @@ import process from "node:process";
 import { isPlainObject } from "../../support/plain-object.ts";
 import { literally } from "../build/bundler.ts";
 import { localVariables } from "../build/loading/local-variables.ts";
-import { inPascalCase, joined, ref } from "./sam-values.ts";
+import { inPascalCase, isIntrinsic, joined, ref } from "./sam-values.ts";
 import type { Built } from "./target.ts";
 
 /** Shorter values turn up in a template by chance. */
@@ -23,7 +23,12 @@ export class PrivateValues {
   readonly #pattern: RegExp | undefined;
 
   constructor({ inspection, bundle, context }: Built) {
-    const read = [...inspection.valuesRead].filter(({ length }) => length >= SHORTEST);
+    // A list of brokers is taken apart before it gets here.
+    const withItems = [...inspection.valuesRead].flatMap((value) => [
+      value,
+      ...value.split(",").map((item) => item.trim()),
+    ]);
+    const read = [...new Set(withItems)].filter(({ length }) => length >= SHORTEST);
     if (read.length === 0) return;
     const variables = Object.entries({ ...localVariables(inspection.project), ...process.env });
     const code = bundle.outputs.filter(({ path }) => path.endsWith(".mjs"));
@@ -53,7 +58,7 @@ export class PrivateValues {
   hide(node: unknown): unknown {
     if (Array.isArray(node)) return node.map((item) => this.hide(item));
     if (isPlainObject(node)) {
-      if ("Ref" in node || "Fn::GetAtt" in node) return node;
+      if (isIntrinsic(node) && ("Ref" in node || "Fn::GetAtt" in node)) return node;
       const { "Fn::Sub": text } = node;
       if (typeof text === "string") return { "Fn::Sub": this.mask(this.#use(text)) };
       return Object.fromEntries(Object.entries(node).map(([key, value]) => [key, this.hide(value)]));

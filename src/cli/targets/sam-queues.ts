@@ -8,7 +8,6 @@ import { sqsHealth, sqsTransport } from "../../starters/messaging/drivers/sqs.ts
 import { regionOfQueue } from "../../starters/messaging/drivers/sqs-client.ts";
 import { type Queue, queuesOf, settingsKeyOf, sqsNameOf, withoutFifo } from "../../starters/messaging/queues.ts";
 import { SENDER } from "../../starters/messaging/sender.ts";
-import { invalidTemplate } from "./sam-settings.ts";
 import { LONGEST_RETENTION, type Stack, smallest } from "./sam-stack.ts";
 import { arnOf, isArn, joined, lastPart, localArn, partOf, ref, type Value } from "./sam-values.ts";
 
@@ -84,7 +83,7 @@ function arnsByName(stack: Stack, { id, name }: Queue, created: string | undefin
   const region = joined(...stack.property("boot.messaging.sqs.region"));
   // Another stack's queue that the configuration names is meant as it is written.
   const parts = !created && configured.length > 0 ? configured : [stack.staged(created ?? name, LONGEST_NAME)];
-  if (stack.settings.stage && parts !== configured) stack.name(variableName(nameKey), joined(...parts));
+  if (stack.settings.stage && parts !== configured) stack.name(id, variableName(nameKey), joined(...parts));
   if (created) return [arnOf(addQueue(stack, created))];
   const endings = name === withoutFifo(name) ? ["", ".fifo"] : [""];
   return endings.map((ending) => localArn("sqs", region, ...parts, ending));
@@ -101,10 +100,11 @@ function arnFromUrl(stack: Stack, queue: Queue): Value | undefined {
   }
   const [, account, name] = /\/(\d{12})\/([^/]+)\/?$/.exec(queue.url?.pathname ?? "") ?? [];
   if (!account || !name) {
-    throw invalidTemplate(
-      `${key} does not end with an account's number and a queue's name.`,
-      "Write it as https://sqs.eu-west-1.amazonaws.com/123456789012/orders.",
+    // An emulator's, most likely, which a variable replaces on AWS.
+    stack.warnings.push(
+      `${key} does not end with an account's number and a name, so the template goes by the queue's name.`,
     );
+    return undefined;
   }
   return arn(
     regionOfQueue(queue.url) ?? (joined(...stack.property("boot.messaging.sqs.region")) || ref("AWS::Region")),

@@ -33,6 +33,7 @@ export class Stack {
   readonly statements: object[] = [];
   readonly variables: Record<string, Value> = {};
   readonly outputs: Record<string, { Description: string; Value: Value }> = {};
+  readonly warnings: string[] = [];
   /** More properties of the function. */
   readonly function: Properties = {};
   /** The ARNs of the queues that consumers read, by name. One that the stack has to create has none. */
@@ -77,6 +78,7 @@ export class Stack {
   staged(name: string, longest = Infinity): string {
     const { stage } = this.settings;
     const inStage = staged(name, stage);
+    if (this.privateValues.areIn(name) && !this.privateValues.areIn(inStage)) throw this.#cannotHide(name);
     if (!stage || inStage.length <= longest) return inStage;
     throw invalidTemplate(
       `With the stage, ${quote(inStage)} has more than the ${longest} characters that AWS takes.`,
@@ -89,7 +91,8 @@ export class Stack {
   }
 
   /** Sets a variable that tells the function the name of a queue or a bucket. */
-  name(variable: string, value: Value): void {
+  name(id: string, variable: string, value: Value): void {
+    if (this.privateValues.areIn(id) || this.privateValues.areIn(`${id}.fifo`)) throw this.#cannotHide(id);
     if (variable in this.variables) {
       throw invalidTemplate(
         `${variable} would have to name two things, whose names differ only in their dashes.`,
@@ -114,6 +117,13 @@ export class Stack {
   /** The value that a key will have in the function, in parts. There are none if it is not set. */
   property(key: string): Value[] {
     return this.resolve(`\${${key}:}`, "the template");
+  }
+
+  #cannotHide(name: string): Error {
+    return invalidTemplate(
+      `The name ${quote(this.privateValues.mask(name))} comes from the build's environment, and the template would have to spell it out.`,
+      "Write a fixed name in the code, and give the one on AWS in the configuration.",
+    );
   }
 }
 

@@ -26,7 +26,7 @@ export function addStorage(stack: Stack, context: Context): void {
       // By name, since a reference would make the bucket and the function depend on each other.
       const staged = stack.staged(name, LONGEST_BUCKET_NAME);
       keepFiles(stack, ofTrigger);
-      stack.name(nameVariable, staged);
+      stack.name(id, nameVariable, staged);
       allowByName(stack, [staged]);
     } else if (configured.length > 0) {
       allowByName(stack, configured);
@@ -34,8 +34,8 @@ export function addStorage(stack: Stack, context: Context): void {
       // Names are unique among all accounts, so CloudFormation chooses one.
       const created = stack.resource(stack.logicalId("Storage", id), "AWS::S3::Bucket", {});
       keepFiles(stack, created);
-      stack.name(nameVariable, ref(created));
-      stack.outputs[created] = { Description: `The bucket ${stack.privateValues.mask(id)}`, Value: ref(created) };
+      stack.name(id, nameVariable, ref(created));
+      stack.outputs[created] = { Description: `The bucket ${id}`, Value: ref(created) };
       allow(stack, arnOf(created), joined(arnOf(created), "/*"));
     }
   }

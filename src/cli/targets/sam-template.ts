@@ -24,13 +24,14 @@ export function samTemplate(built: Built): string {
   const { context, inspection, findings, outDir } = built;
   const { settings, own, lateVariables } = functionOf(context.environment, inspection.project);
   const stack = new Stack(settings, context.environment, lateVariables, new PrivateValues(built));
+  const { warnings } = stack;
   findings.supply(Object.keys(lateVariables));
 
   addFrontDoor(stack, context);
   addMessaging(stack, context);
   const untriggered = addTriggers(stack, context);
   addStorage(stack, context);
-  const warnings = allowImports(stack, context);
+  allowImports(stack, context);
   for (const { actions, resources } of settings.allow) stack.allow(actions, ...resources);
   if (ownFunction(own).Role) {
     warnings.push(
