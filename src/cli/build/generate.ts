@@ -1,3 +1,4 @@
+import { namesAwsImport } from "../check/aws-imports.ts";
 import { displayPath } from "../project.ts";
 import { buildInfo } from "./build-info.ts";
 import type { CollectedFiles } from "./collect-files.ts";
@@ -58,7 +59,7 @@ export function generateEntry(inspection: Inspection, files: CollectedFiles, pla
     imports,
     classes,
     `const app = declared.with(${options})${withInfo}${plans ? `.with({ plans: ${generatePlans(plans)} })` : ""};`,
-    target.entry(inspection, files),
+    target.entryWithoutAws && !namesAwsImport(inspection, files) ? target.entryWithoutAws : target.entry,
   ].join("\n");
 }
 

@@ -15,6 +15,12 @@ const STAND_INS = ["Headers", "Request", "Response"].flatMap((name) =>
   ["", "globalThis.", "global."].map((owner) => [`${owner}${name}`, `__standIns.${name}`]),
 );
 
+const HANDLERS = [
+  "export const handler = lambda(app);",
+  "export const streamingHandler = lambda(app, { streaming: true });",
+  "await handler.initialized;",
+].join("\n");
+
 const adapterFile = (name: string): string =>
   fileURLToPath(new URL(`../../../adapters/lambda/${name}`, import.meta.url));
 
@@ -31,15 +37,8 @@ const lambdaTarget: Target = {
   name: "lambda",
   readsDisk: false,
   host: () => plannedHost,
-  entry: (inspection, files) =>
-    [
-      namesAwsImport(inspection, files)
-        ? `import { lambda } from "edgeboot/lambda";`
-        : `import { lambdaWithoutImports as lambda } from ${JSON.stringify(adapterFile("lambda.js"))};`,
-      "export const handler = lambda(app);",
-      "export const streamingHandler = lambda(app, { streaming: true });",
-      "await handler.initialized;",
-    ].join("\n"),
+  entry: `import { lambda } from "edgeboot/lambda";\n${HANDLERS}`,
+  entryWithoutAws: `import { lambdaWithoutImports as lambda } from ${JSON.stringify(adapterFile("lambda.js"))};\n${HANDLERS}`,
   esbuild: { platform: "node", target: "node20", banner: { js: REQUIRE_BANNER }, loader: { ".node": "copy" } },
   whenSelfContained: { inject: [adapterFile("stand-ins/index.js")], define: Object.fromEntries(STAND_INS) },
   variables: (environment, project) => functionOf(environment, project).variables,

@@ -9,7 +9,7 @@ function serverTarget(name: Target["name"], host: Target["host"], esbuild: Targe
     name,
     readsDisk: true,
     host,
-    entry: () => `import { serve } from "edgeboot/${name}";\nawait serve(app);`,
+    entry: `import { serve } from "edgeboot/${name}";\nawait serve(app);`,
     esbuild: { platform: "node", banner: { js: REQUIRE_BANNER }, loader: { ".node": "copy" }, ...esbuild },
   };
 }

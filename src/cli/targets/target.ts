@@ -18,7 +18,9 @@ export interface Target {
   /** The host that `edgeboot check` evaluates conditions with. */
   host(): Host;
   /** The code that serves `app`. */
-  entry(inspection: Inspection, files: CollectedFiles): string;
+  readonly entry: string;
+  /** The same with less code, for an application that imports nothing from AWS. */
+  readonly entryWithoutAws?: string;
   readonly esbuild: BuildOptions;
   /** More options, for a bundle that leaves no package `--external` and so holds all the code that will run. */
   readonly whenSelfContained?: BuildOptions;

@@ -6,7 +6,7 @@ export const workersTarget: Target = {
   name: "workers",
   readsDisk: false,
   host: () => workersHost,
-  entry: () => `import { workers } from "edgeboot/workers";\nexport default workers(app);`,
+  entry: `import { workers } from "edgeboot/workers";\nexport default workers(app);`,
   conditions: (wrangler) => (wrangler?.all.every(isOnD1Alone) ? ["edgeboot-d1"] : []),
   // As Wrangler resolves. Only this platform honours a `browser` field that maps a package's files.
   esbuild: { platform: "browser", conditions: ["workerd", "worker", "browser"], target: "es2024" },

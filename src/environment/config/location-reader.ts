@@ -23,6 +23,7 @@ import {
 export type Importer = (
   location: Location,
   variables: Variables,
+  /** @internal */
   start: Pick<ReaderOptions, "environment" | "log">,
 ) => MaybePromise<readonly PropertySource[] | undefined>;
 
