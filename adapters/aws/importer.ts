@@ -1,7 +1,7 @@
 import { BootError, messageOf } from "../../src/diagnostics/boot-error.ts";
 import { printable, quote } from "../../src/diagnostics/text.ts";
 import { type Location, locationError } from "../../src/environment/config/location.ts";
-import type { Importer } from "../../src/environment/config/location-reader.ts";
+import type { AwsImporter } from "../../src/environment/config/location-reader.ts";
 import { IndexedSource, type Property } from "../../src/environment/property-source.ts";
 import type { Variables } from "../../src/environment/variables.ts";
 import { AwsClient } from "../../src/starters/aws/client.ts";
@@ -50,7 +50,7 @@ function valuesOf(entries: readonly Entry[]): string {
   return JSON.stringify(entries.map(({ key, value }) => [key, value]).sort());
 }
 
-export const importFromAws: Importer = async (location, env, { environment, log }) => {
+export const importFromAws: AwsImporter = async (location, env, { environment, log }) => {
   const request = requestOf(location);
   const { store } = request;
   if (!request.name) return [];

@@ -2,11 +2,11 @@
 
 import type { AppFiles } from "../../src/environment/config/app-files.ts";
 import { AWS_SCHEMES } from "../../src/environment/config/location.ts";
-import type { Importer } from "../../src/environment/config/location-reader.ts";
+import type { AwsImporter, Importer } from "../../src/environment/config/location-reader.ts";
 
-const importFromAws: Importer = async (...args) => (await import("./importer.ts")).importFromAws(...args);
+const importFromAws: AwsImporter = async (...args) => (await import("./importer.ts")).importFromAws(...args);
 
 export function withAwsImports(files: AppFiles | undefined, importer = importFromAws): AppFiles {
-  const importers = Object.fromEntries(AWS_SCHEMES.map((scheme) => [scheme, importer]));
+  const importers = Object.fromEntries(AWS_SCHEMES.map((scheme) => [scheme, importer as Importer]));
   return { kind: "files", layers: files?.layers ?? [], importers: { ...files?.importers, ...importers } };
 }

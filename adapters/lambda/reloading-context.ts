@@ -6,7 +6,7 @@ import {
   type WaitUntil,
 } from "../../src/application/cached-context.ts";
 import type { Host } from "../../src/application/host.ts";
-import type { Importer } from "../../src/environment/config/location-reader.ts";
+import type { AwsImporter } from "../../src/environment/config/location-reader.ts";
 import type { Variables } from "../../src/environment/variables.ts";
 import { withAwsImports } from "../aws/index.ts";
 import type { ImportWatch } from "../aws/reload.ts";
@@ -27,7 +27,7 @@ export class ReloadingContext implements SharedContext {
   #isReloading = false;
 
   constructor(application: ApplicationOptions, host: Host) {
-    const importer: Importer = async (...args) => {
+    const importer: AwsImporter = async (...args) => {
       const [{ importFromAws }, { ImportWatch }] = await Promise.all([
         import("../aws/importer.ts"),
         import("../aws/reload.ts"),

@@ -7,7 +7,7 @@ import type { Context } from "../../context/context.ts";
 import { printable } from "../../diagnostics/text.ts";
 import type { ConfigEntry, PackagedContents } from "../../environment/config/file-source.ts";
 import { AWS_SCHEMES, type Location } from "../../environment/config/location.ts";
-import type { Importer } from "../../environment/config/location-reader.ts";
+import type { AwsImporter } from "../../environment/config/location-reader.ts";
 import { IndexedSource } from "../../environment/property-source.ts";
 import { relaxKey } from "../../environment/relaxed-names.ts";
 import type { CollectedFiles } from "../build/collect-files.ts";
@@ -35,7 +35,7 @@ export function namesAwsImport({ application, declared }: Inspection, { contents
   );
 }
 
-export function noteAwsImport(findings: Findings): Importer {
+export function noteAwsImport(findings: Findings): AwsImporter {
   return (location, _, { environment }) => {
     const { text, origin, optional } = location;
     // Both throw for what a start would refuse.

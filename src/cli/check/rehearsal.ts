@@ -141,7 +141,7 @@ function importersFor(readsDisk: boolean, findings: Findings): Record<string, Im
     return [];
   };
   return {
-    env: async (...args) => (await readVariable(...args)) ?? atRunTime(...args),
+    env: async (location, variables) => (await readVariable(location, variables)) ?? atRunTime(location, variables),
     ...(readsDisk && { configtree: atRunTime }),
   };
 }

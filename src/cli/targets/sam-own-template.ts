@@ -94,7 +94,10 @@ function parseTemplate(text: string, name: string): unknown {
     },
   });
   try {
-    return JSON.parse(JSON.stringify(document.toJS()));
+    // Through JSON, which refuses an alias that holds itself. SAM knows an attribute only as a list.
+    return JSON.parse(JSON.stringify(document.toJS()), (key, value) =>
+      key === "Fn::GetAtt" && typeof value === "string" ? value.split(/\.(.*)/s, 2) : value,
+    );
   } catch (cause) {
     throw fault(0, messageOf(cause).split("\n")[0] as string, "Correct its anchors and aliases.");
   }

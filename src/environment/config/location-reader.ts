@@ -23,14 +23,19 @@ import {
 export type Importer = (
   location: Location,
   variables: Variables,
-  /** @internal */
-  start: Pick<ReaderOptions, "environment" | "log">,
 ) => MaybePromise<readonly PropertySource[] | undefined>;
+
+/** The reader gives every importer a third argument, which only those for AWS take. */
+export type AwsImporter = (
+  location: Location,
+  variables: Variables,
+  start: Pick<ReaderOptions, "environment" | "log">,
+) => ReturnType<Importer>;
 
 export interface ReaderOptions {
   /** Lowest precedence first. */
   readonly layers: readonly FileSource[];
-  readonly importers: Readonly<Record<string, Importer>>;
+  readonly importers: Readonly<Record<string, AwsImporter>>;
   readonly variables: Variables;
   /** With all that has been loaded so far. */
   readonly environment: Environment;
@@ -134,7 +139,7 @@ export class LocationReader {
     return sources;
   }
 
-  #importerOf(location: Location): Importer | undefined {
+  #importerOf(location: Location): AwsImporter | undefined {
     const { importers, variables, log } = this.#options;
     const { scheme = "", path, optional } = location;
     if (Object.hasOwn(importers, scheme)) return importers[scheme];
