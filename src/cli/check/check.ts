@@ -9,12 +9,15 @@ import { checkConstructors } from "./constructors.ts";
 import { checkDefines, checkRequiredSecrets, otherEnvironments, placeOf } from "./environments.ts";
 import { Findings } from "./findings.ts";
 import { checkGraph } from "./graph.ts";
+import { checkRateLimits } from "./rate-limits.ts";
 import { type Deployment, type Rehearsed, rehearse } from "./rehearsal.ts";
+import { checkSecurity } from "./security.ts";
 import { checkSettings, faultsOf, sortFaults } from "./settings.ts";
 import { checkSpelling } from "./spelling.ts";
 import { checkSpringKeys } from "./spring-keys.ts";
 import { asMissingD1, checkMigrations } from "./sql.ts";
 import { checkStartFaults } from "./start-faults.ts";
+import { checkStorage } from "./storage.ts";
 import { checkUnregistered } from "./unregistered.ts";
 import { checkWeb } from "./web.ts";
 import { checkWorker, isBindingFault, offWorkers } from "./workers.ts";
@@ -113,6 +116,7 @@ async function checkDeployment(
   checkConstructors(context, findings);
   checkMigrations(context, findings);
   await checkWeb(context, inspection, deployment.wrangler, findings);
+  await checkRateLimits(context, deployment.wrangler, findings);
   // A Worker's missing bindings are compared with its Wrangler config later.
   checkGraph(
     rehearsal,
@@ -129,6 +133,8 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   checkSpelling(context, inspection, findings);
   checkSpringKeys(context, findings);
   checkBrokers(context, findings);
+  await checkSecurity(context, findings);
+  checkStorage(context, inspection, findings);
 }
 
 function reportEarlyFailure(error: BootError, findings: Findings): void {
