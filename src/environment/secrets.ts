@@ -2,11 +2,11 @@ import { Masker } from "../diagnostics/masker.ts";
 import { MASK } from "../diagnostics/text.ts";
 import type { BoundSetting } from "./binding/setting.ts";
 import type { StandardEnvironment } from "./environment.ts";
-import { resolvePlaceholders } from "./placeholders.ts";
 import type { Property } from "./property-source.ts";
 import { relaxKey } from "./relaxed-names.ts";
 import { secretKeyMatcher } from "./secret-keys.ts";
-import { passwordsIn, soughtFor } from "./secret-values.ts";
+import { maskSecretOptions, passwordsIn, soughtFor } from "./secret-values.ts";
+import { type Trace, trace } from "./trace.ts";
 
 export interface Secrets {
   isSecretKey(key: string): boolean;
@@ -14,18 +14,10 @@ export interface Secrets {
   hides(property: Property): boolean;
   /** The property's value with its placeholders resolved, as far as it may be shown. */
   show(property: Property): string;
-  /** Masks the secrets' values, and passwords in URLs, wherever they stand in a text. */
+  /** Masks the secrets' values, and passwords in URLs and options, wherever they stand in a text. */
   mask(text: string): string;
   /** The texts that `mask` looks for. */
   readonly sought: readonly string[];
-}
-
-interface Trace {
-  readonly property: Property;
-  /** As it was written, if it cannot be resolved. */
-  readonly value: string;
-  /** What its placeholders stand for, and theirs. */
-  readonly reached: readonly Property[];
 }
 
 /** Works out what has to be masked. A key that is secret in one source is so in all, whichever of them wins. */
@@ -40,9 +32,9 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
   for (const { property, value, reached } of traces) {
     const passwords = passwordsIn(value);
     for (const password of passwords) values.add(password);
-    if (property.secret) keys.add(relaxKey(property.key));
-    // What a secret is made of is one too, as DB_PW is in `password: ${DB_PW}`.
     const declared = isDeclared(property.key);
+    if (property.secret || declared) keys.add(relaxKey(property.key));
+    // What a secret is made of is one too, as DB_LOGIN is in `password: ${DB_LOGIN}`.
     for (const part of reached) {
       if (declared || passwords.some((password) => part.value && password.includes(part.value)))
         keys.add(relaxKey(part.key));
@@ -53,6 +45,7 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
   const sought = soughtFor([...values]);
   const masker = new Masker();
   masker.learn(sought);
+  const mask = (text: string): string => maskSecretOptions(masker.mask(text));
 
   const isDocument = (key: string): boolean => documents.has(key) || key.startsWith("bootapplicationjson");
   const isHidden = ({ property, reached }: Trace): boolean =>
@@ -63,23 +56,9 @@ export function findSecrets(environment: StandardEnvironment, bound: readonly Bo
     hides: (property) => isHidden(trace(environment, property)),
     show(property) {
       const traced = trace(environment, property);
-      return isHidden(traced) ? MASK : masker.mask(traced.value);
+      return isHidden(traced) ? MASK : mask(traced.value);
     },
-    mask: (text) => masker.mask(text),
+    mask,
     sought,
   };
-}
-
-function trace(environment: StandardEnvironment, property: Property): Trace {
-  const reached: Property[] = [];
-  const lookUp = (name: string): Property | undefined => {
-    const found = environment.lookUp(name);
-    if (found) reached.push(found);
-    return found;
-  };
-  try {
-    return { property, reached, value: resolvePlaceholders(property, lookUp).value };
-  } catch {
-    return { property, reached, value: property.value };
-  }
 }
