@@ -50,7 +50,7 @@ function valuesOf(entries: readonly Entry[]): string {
   return JSON.stringify(entries.map(({ key, value }) => [key, value]).sort());
 }
 
-export const importFromAws: AwsImporter = async (location, env, { environment, log }) => {
+export const importFromAws: AwsImporter = async (location, env, log, environment) => {
   const request = requestOf(location);
   const { store } = request;
   if (!request.name) return [];

@@ -36,7 +36,7 @@ export function namesAwsImport({ application, declared }: Inspection, { contents
 }
 
 export function noteAwsImport(findings: Findings): AwsImporter {
-  return (location, _, { environment }) => {
+  return (location, _variables, _log, environment) => {
     const { text, origin, optional } = location;
     // Both throw for what a start would refuse.
     settingsOf(requestOf(location).store, environment);

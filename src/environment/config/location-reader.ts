@@ -23,13 +23,15 @@ import {
 export type Importer = (
   location: Location,
   variables: Variables,
+  log?: Logger,
 ) => MaybePromise<readonly PropertySource[] | undefined>;
 
-/** The reader gives every importer a third argument, which only those for AWS take. */
+/** The reader gives every importer the environment too, which only those for AWS take. */
 export type AwsImporter = (
   location: Location,
   variables: Variables,
-  start: Pick<ReaderOptions, "environment" | "log">,
+  log: Logger,
+  environment: Environment,
 ) => ReturnType<Importer>;
 
 export interface ReaderOptions {
@@ -126,12 +128,12 @@ export class LocationReader {
   }
 
   #sourcesAt(location: Location): Promise<readonly PropertySource[] | undefined> {
-    const { variables, environment } = this.#options;
+    const { variables, log, environment } = this.#options;
     const { scheme = "" } = location;
     const read = async () => {
       const isOff =
         isOnAws(location) && !environment.bind(`boot.cloud.${scheme.replace("-", ".")}.enabled`, boolean(true));
-      return isOff ? [] : this.#importerOf(location)?.(location, variables, this.#options);
+      return isOff ? [] : this.#importerOf(location)?.(location, variables, log, environment);
     };
     const id = idOf(location);
     const sources = this.#imports.get(id) ?? read();
