@@ -1,9 +1,9 @@
 import process from "node:process";
-import { messageOf } from "../../diagnostics/boot-error.ts";
+import { BootError, messageOf } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
 import { type CheckOptions, type CheckResult, check, checkAgainstWrangler } from "../check/check.ts";
 import type { Project } from "../project.ts";
-import type { Target } from "../targets/target.ts";
+import type { Built, Target } from "../targets/target.ts";
 import { collectFiles } from "./collect-files.ts";
 import { type InspectOptions, inspect } from "./inspect.ts";
 import type { PlacedPackage } from "./packages/layout.ts";
@@ -22,6 +22,8 @@ export interface Compilation extends CheckResult {
   readonly bundle: Bundle;
   /** Those to copy beside the bundle. */
   readonly packages: readonly PlacedPackage[];
+  /** More files for the output folder, by name. */
+  readonly companions?: Readonly<Record<string, string>>;
 }
 
 /** All of a build but the writing, which is also all of a check. */
@@ -58,5 +60,25 @@ async function compileAndCheck(project: Project, target: Target, options: Compil
     return { ...checked, plans, bundle, packages: [] };
   }
   const { checkPackages } = await import("./packages/external-packages.ts");
-  return { ...checked, plans, bundle, packages: checkPackages(inspection, bundle, findings) };
+  const built = rehearsed && {
+    context: rehearsed.context,
+    inspection,
+    files,
+    bundle,
+    outDir: options.outDir,
+    findings,
+  };
+  const companions = built && companionsOf(built);
+  const processor = built && companions && target.processor?.(built);
+  return { ...checked, plans, bundle, companions, packages: checkPackages(inspection, bundle, findings, processor) };
+}
+
+function companionsOf(built: Built): Compilation["companions"] {
+  try {
+    return built.inspection.target.companions?.(built);
+  } catch (error) {
+    if (!(error instanceof BootError)) throw error;
+    built.findings.error(error);
+    return undefined;
+  }
 }

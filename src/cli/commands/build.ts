@@ -33,7 +33,11 @@ export default command({
 
     const isDevelopment = flags.dev || process.env.WRANGLER_COMMAND === "dev";
     const options = { include, external, outDir, profile, config, env, appArguments, isDevelopment };
-    const { findings, deployment, rehearsed, plans, bundle, packages } = await compile(project, target, options);
+    const { findings, deployment, rehearsed, plans, bundle, packages, companions } = await compile(
+      project,
+      target,
+      options,
+    );
     const { inspection, files } = deployment;
     const context = rehearsed?.context;
     findings.print();
@@ -46,8 +50,7 @@ export default command({
       const refusal = (await import("../build/packages/external-packages.ts")).copyPackages(packages, outDir);
       if (refusal) printWarning(refusal);
     }
-    for (const [name, text] of Object.entries((context && target.companions?.(context)) ?? {}))
-      writeOutput(join(outDir, name), text);
+    for (const [name, text] of Object.entries(companions ?? {})) writeOutput(join(outDir, name), text);
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));
     if (files.places.length > 0) console.log(paint("dim", printable(`Packaged ${files.places.join(", ")}`)));
     // A server is never planned ahead, which is not worth saying after each save.

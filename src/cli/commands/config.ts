@@ -1,5 +1,6 @@
 import { resolve } from "node:path";
 import process from "node:process";
+import { withAwsImports } from "../../../adapters/aws/index.ts";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
 import { systemProperties } from "../../../adapters/process/system-properties.ts";
 import type { ApplicationOptions } from "../../application/application.ts";
@@ -36,8 +37,8 @@ export default command({
     logging.divert(({ message }) => printWarning(printable(message)));
     const environment = createEnvironment(parseArguments(appArguments), process.env, application?.defaultProperties);
     environment.systemProperty = systemProperties(resolve(flags.root ?? "."));
-    const files = filesOnDisk(resolve(flags.root ?? "."));
     environment.applicationName = application?.name;
+    const files = withAwsImports(filesOnDisk(resolve(flags.root ?? ".")));
     const options = { files, variables: process.env, log: logging.logger("edgeboot") };
     await resolveConfigFiles(environment, application?.additionalProfiles ?? [], options);
     for (const source of declaredSources) {

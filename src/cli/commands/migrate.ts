@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import process from "node:process";
 import { pathToFileURL } from "node:url";
+import { withAwsImports } from "../../../adapters/aws/index.ts";
 import { filesOnDisk } from "../../../adapters/process/disk-files.ts";
 import { Launch } from "../../application/launch.ts";
 import { planOnly } from "../../application/plan-only.ts";
@@ -71,7 +72,7 @@ export default command({
 });
 
 function prepareLaunch({ application, target, project }: Inspection, args: readonly string[], env: Variables): Launch {
-  const host = { ...target.host(), logFormat: "text" as const, files: () => filesOnDisk(project.root) };
+  const host = { ...target.host(), logFormat: "text" as const, files: () => withAwsImports(filesOnDisk(project.root)) };
   // Faults of other beans are for `edgeboot check`: a queue that is missing here keeps no table from being made.
   const onFault = (): void => {};
   return new Launch({ ...application, startupRecorder: undefined }, host, { args, env, onFault });

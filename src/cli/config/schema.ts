@@ -1,3 +1,4 @@
+import { AWS_SETTINGS } from "../../../adapters/aws/settings.ts";
 import { nodeHost } from "../../../adapters/node/host.ts";
 import { LOGGING_SETTINGS } from "../../application/planner/logging-settings.ts";
 import { BOOT_SETTINGS } from "../../application/planner/main-settings.ts";
@@ -9,6 +10,7 @@ import { isRead } from "../../environment/binding/unknown-keys.ts";
 import { canonicalPath, kebabCase, mapKey, splitName } from "../../environment/names.ts";
 import { SPRING_KEYS } from "../../environment/spring-keys.ts";
 import type { Inspection } from "../build/inspect.ts";
+import { LAMBDA_SETTINGS } from "../targets/sam-settings.ts";
 
 export const SCHEMA_FILE = "dist/application.schema.json";
 
@@ -37,7 +39,8 @@ const OTHER_BOOT_SETTINGS = setting.object({
   }),
   autoconfigure: setting.object({ enabled: setting.boolean(true), exclude: names }),
   scheduling: setting.object({ enabled: setting.boolean(true) }),
-  lambda: setting.object({ streaming: setting.boolean(false), standIns: setting.boolean(true) }),
+  lambda: LAMBDA_SETTINGS,
+  cloud: setting.object({ aws: AWS_SETTINGS }),
   messages: setting.object({
     basename: setting.list(setting.string(), ["messages"]),
     defaultLocale: setting.string("en"),

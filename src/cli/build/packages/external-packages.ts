@@ -8,7 +8,7 @@ import { importsFrom } from "../bundler.ts";
 import type { Inspection } from "../inspect.ts";
 import type { Bundle } from "../write-bundle.ts";
 import { layOut, type PlacedPackage } from "./layout.ts";
-import { LAMBDA_PLATFORM, platformsOfAddons } from "./native-code.ts";
+import { platformsOfAddons } from "./native-code.ts";
 import { packagesWithOwnFiles } from "./own-files.ts";
 import { directDependencies, packageNamedBy } from "./package-of.ts";
 
@@ -16,7 +16,12 @@ import { directDependencies, packageNamedBy } from "./package-of.ts";
 const MARKER = ".edgeboot";
 
 /** Warns of packages that may not survive bundling, and gives those that have to lie beside a Lambda function. */
-export function checkPackages(inspection: Inspection, bundle: Bundle, findings: Findings): PlacedPackage[] {
+export function checkPackages(
+  inspection: Inspection,
+  bundle: Bundle,
+  findings: Findings,
+  processor = "x86_64",
+): PlacedPackage[] {
   const direct = directDependencies(bundle.metafile);
   for (const name of new Set(packagesWithOwnFiles(bundle.outputs).map((name) => direct.get(name) ?? name))) {
     const action = `If it fails to find one, build with --external ${name}.`;
@@ -27,7 +32,7 @@ export function checkPackages(inspection: Inspection, bundle: Bundle, findings: 
   if (inspection.target.name !== "lambda") return [];
   const isProvided = (name: string): boolean => importsFrom(inspection.settings.provided, name);
   const packages = layOut(installedExternals(inspection, bundle, findings), isProvided);
-  checkAddons(packages, findings);
+  checkAddons(packages, processor, findings);
   return packages;
 }
 
@@ -50,18 +55,17 @@ function installedExternals(
   return installed;
 }
 
-function checkAddons(packages: readonly PlacedPackage[], findings: Findings): void {
+function checkAddons(packages: readonly PlacedPackage[], processor: string, findings: Findings): void {
+  const platform = `Linux ${processor}`;
   // A package often has one for each platform beside it, as in @img/sharp-linux-x64 and @img/sharp-linuxmusl-x64.
   const familyOf = (name: string): string => name.replace(/-(linux|darwin|win32).*/, "");
   const addons = packages.map(({ name, source }) => ({ name, platforms: platformsOfAddons(source) }));
-  const served = addons
-    .filter(({ platforms }) => platforms.includes(LAMBDA_PLATFORM))
-    .map(({ name }) => familyOf(name));
+  const served = addons.filter(({ platforms }) => platforms.includes(platform)).map(({ name }) => familyOf(name));
   for (const { name, platforms } of addons) {
     if (platforms.length === 0 || served.includes(familyOf(name))) continue;
     findings.warn(
-      `${name} has native code for ${platforms.join(", ")}, and the function in template.yaml runs on ${LAMBDA_PLATFORM}. ` +
-        "Build there, or install with npm ci --os=linux --cpu=x64 --libc=glibc.",
+      `${name} has native code for ${platforms.join(", ")}, and the function in template.yaml runs on ${platform}. ` +
+        `Build there, or install with npm ci --os=linux --cpu=${processor === "arm64" ? "arm64" : "x64"} --libc=glibc.`,
     );
   }
 }

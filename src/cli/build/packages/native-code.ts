@@ -4,9 +4,6 @@ import { globSync } from "tinyglobby";
 
 const ELF_MACHINES: Readonly<Record<number, string>> = { 62: "x86_64", 183: "arm64" };
 
-/** What the template's function runs on. */
-export const LAMBDA_PLATFORM = "Linux x86_64";
-
 /** The platforms that the native addons of the package in `folder` were compiled for. */
 export function platformsOfAddons(folder: string): string[] {
   const addons = globSync("**/*.node", { cwd: folder, ignore: ["node_modules/**"] });
