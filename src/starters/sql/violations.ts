@@ -1,3 +1,5 @@
+import { duplicateKeys } from "./duplicate-keys.ts";
+
 /** A constraint that refused a query. The names are there where the engine tells them. */
 export interface ConstraintViolation {
   /** A primary key counts as `unique`. */
@@ -36,7 +38,7 @@ export function constraintViolation(error: unknown): ConstraintViolation | undef
     if (typeof link !== "object" || link === null) continue;
     const cause = link as DriverError;
     const violation = fromPostgres(cause) ?? fromMysql(cause) ?? fromSqlite(cause);
-    if (violation) return violation;
+    if (violation) return { ...violation, ...duplicateKeys.get(cause) };
     chain.add(cause.cause);
   }
   return undefined;

@@ -1,5 +1,5 @@
 import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
-import { attempt, db, eb, nested, run, sql } from "./remote.js";
+import { attempt, db, doNothing, eb, nested, run, sql } from "./remote.js";
 
 const upTo = (length) => Array.from({ length }, (_, index) => index + 1);
 
@@ -106,7 +106,7 @@ export function answersSuite(name, engine, open) {
         ...told({
           sqlite: { table: "parents", columns: ["name", "size"] },
           postgres: { table: "parents", columns: ["name", "size"], constraint: "one_name" },
-          mysql: { columns: [], constraint: "one_name" },
+          mysql: { table: "parents", columns: ["name", "size"], constraint: "one_name" },
         }),
       });
       const key = { table: "children", columns: ["parent_id"], constraint: "has_parent" };
@@ -122,6 +122,32 @@ export function answersSuite(name, engine, open) {
         constraint: "positive",
       });
       expect(await violation("nowhere", { id: 1 })).toBeUndefined();
+    });
+
+    test("a refused update names its key too", async () => {
+      const { violation } = await failure(db.updateTable("children").set({ id: 1 }).where("id", "=", 2));
+      expect(violation).toMatchObject({ kind: "unique", table: "children", columns: ["id"] });
+    });
+
+    test("doNothing skips duplicates, counts the other rows, and passes over no other fault", async () => {
+      const insert = (ids, parent_id = null) =>
+        db
+          .insertInto("children")
+          .values(ids.map((id) => ({ id, parent_id })))
+          .onConflict(doNothing);
+      for (const [ids, inserted] of [
+        [[1], 0n],
+        [[4], 1n],
+        [[1, 2], 0n],
+        [[3, 5, 5, 6], 2n],
+      ]) {
+        expect(await one(insert(ids)), String(ids)).toMatchObject({ numInsertedOrUpdatedRows: inserted });
+      }
+      expect(await all(db.selectFrom("children").select("id").where("parent_id", "=", 1))).toHaveLength(3);
+      const results = await run(app, db.batch([insert([1]).returning("id"), insert([7]).returning("id")]));
+      expect(results.map(({ rows }) => rows)).toEqual([[], [{ id: 7 }]]);
+      for (const ids of [[8], [1, 8]]) expect((await failure(insert(ids, 9))).violation.kind).toBe("foreign-key");
+      expect(await count("children")).toBe(7);
     });
 
     test("the driver's own fields stay", async () => {

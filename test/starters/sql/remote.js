@@ -8,7 +8,7 @@ function recorder(steps) {
   });
 }
 
-export const { db, sql, eb, nested } = recorder([]);
+export const { db, sql, eb, nested, doNothing } = recorder([]);
 
 /** Has test/fixtures/starters-sql/remote make the call. It gives `value` or `error`. */
 export async function attempt(app, call) {

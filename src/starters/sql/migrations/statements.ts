@@ -27,6 +27,7 @@ const PLACEHOLDERS: Readonly<Record<string, Record<Flavor, string>>> = {
   },
   "${timestamp}": { sqlite: "text", postgres: "timestamptz(3)", mysql: "datetime(3)" },
   "${now}": { sqlite: "(strftime('%Y-%m-%dT%H:%M:%fZ', 'now'))", postgres: "now()", mysql: "(utc_timestamp(3))" },
+  "${text}": { sqlite: "text", postgres: "text", mysql: "longtext" },
   "${json}": { sqlite: "text", postgres: "jsonb", mysql: "json" },
   "${bytes}": { sqlite: "blob", postgres: "bytea", mysql: "longblob" },
 };

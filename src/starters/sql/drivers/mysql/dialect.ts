@@ -1,26 +1,37 @@
 import {
   type BinaryOperationNode,
+  ColumnUpdateNode,
   CompiledQuery,
   type DatabaseConnection,
   type Dialect,
   type Driver,
+  type InsertQueryNode,
   MysqlAdapter,
   MysqlDriver,
   MysqlIntrospector,
   type MysqlPool,
   MysqlQueryCompiler,
   type OffsetNode,
+  OnDuplicateKeyNode,
   type QueryResult,
   type SelectQueryNode,
 } from "kysely";
 import { outcomeOfEmptyList } from "../server/empty-lists.ts";
 import type { Lease } from "../server/server.ts";
+import { execute, skippingOf } from "./duplicates.ts";
 
 export function mysqlDialect(acquire: () => Promise<Lease>): Dialect {
   class Compiler extends MysqlQueryCompiler {
     protected override visitOffset(node: OffsetNode): void {
       if (!(this.parentNode as SelectQueryNode).limit) this.append("limit 18446744073709551615 ");
       super.visitOffset(node);
+    }
+
+    protected override visitInsertQuery(node: InsertQueryNode): void {
+      const skipping = skippingOf(node);
+      const column = skipping === "several rows" ? node.columns?.[0] : undefined;
+      const onDuplicateKey = column && OnDuplicateKeyNode.create([ColumnUpdateNode.create(column, column)]);
+      super.visitInsertQuery(skipping ? { ...node, onConflict: undefined, onDuplicateKey } : node);
     }
 
     protected override visitBinaryOperation(node: BinaryOperationNode): void {
@@ -46,8 +57,8 @@ class Connection implements DatabaseConnection {
     this.lease = lease;
   }
 
-  executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
-    return this.lease.query(sql, parameters) as Promise<QueryResult<Row>>;
+  executeQuery<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
+    return execute(this.lease, query) as Promise<QueryResult<Row>>;
   }
 
   async *streamQuery<Row>(query: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {

@@ -1,7 +1,5 @@
-import type { QueryResult } from "kysely";
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, SslOptions } from "mysql2";
 import {
-  type Answer,
   addressOf,
   type BoundHyperdrive,
   firstOf,
@@ -13,6 +11,7 @@ import {
 import type { DataSourceSettings } from "../settings.ts";
 import { type Clock, clockIn } from "./clock.ts";
 import { mysqlDialect } from "./dialect.ts";
+import type { MysqlAnswer } from "./duplicates.ts";
 import { type MysqlUrl, readMysqlUrl } from "./url.ts";
 import { finishRows, withValues } from "./values.ts";
 
@@ -153,14 +152,15 @@ async function linkTo(
   };
 }
 
-function toAnswer(sql: string, result: unknown, fields: FieldPacket[], clock: Clock): Answer & QueryResult<unknown> {
+function toAnswer(sql: string, result: unknown, fields: FieldPacket[], clock: Clock): MysqlAnswer {
   if (!Array.isArray(result)) {
-    const { affectedRows, changedRows, insertId } = result as ResultSetHeader;
+    const { affectedRows, changedRows, insertId, info } = result as ResultSetHeader;
     return {
       rows: [],
       numAffectedRows: BigInt(affectedRows),
       numChangedRows: BigInt(changedRows ?? 0),
       insertId: Number(insertId) === 0 ? undefined : BigInt(insertId),
+      info,
     };
   }
   // A procedure gives several sets of rows, and then its status.
