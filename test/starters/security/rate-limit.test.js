@@ -1,6 +1,6 @@
 import { BlockList } from "node:net";
 import { application, bean, ConditionsReport } from "edgeboot";
-import { RateLimitStore, rateLimit } from "edgeboot/security";
+import { principal, RateLimitStore, rateLimit, security } from "edgeboot/security";
 import { testApplication } from "edgeboot/testing";
 import { routes } from "edgeboot/web";
 import * as fc from "fast-check";
@@ -81,6 +81,15 @@ test("a key of one's own takes the place of the address, and cannot pose as one"
   const app = await open([rateLimit("team", { path: ["/teams/:team", "/other"], key, limit: 1, period: "1m" })]);
   expect(await statuses(app, "GET /teams/a", "GET /teams/a 192.0.2.2", "GET /teams/b")).toEqual([200, 429, 200]);
   expect(await statuses(app, "GET /other?as=address+192.0.2.1", "GET /other", "GET /other")).toEqual([200, 200, 429]);
+});
+
+test("a limit by address counts failed authentication, and one with a key knows the caller", async () => {
+  const byAddress = rateLimit("guesses", { path: "/private", ...TWO_A_MINUTE });
+  const byCaller = rateLimit("calls", { path: "/search", key: (c) => principal(c).name, limit: 1, period: "1m" });
+  const app = await open([security, byAddress, byCaller]);
+  expect(await statuses(app, "GET /private", "GET /private", "GET /private")).toEqual([401, 401, 429]);
+  const search = async (name) => (await app.as(name).fetch("/search")).status;
+  expect([await search("ada"), await search("ada"), await search("bo")]).toEqual([200, 429, 200]);
 });
 
 test("attempts that arrive together are all counted, and each limit counts for itself", async () => {
