@@ -1,0 +1,4 @@
+boot:
+  security:
+    tokens:
+      secret: only-for-development-where-anyone-may-know-it
