@@ -162,6 +162,10 @@ test.for([
   await expect(open([rateLimit(name, { ...TWO_A_MINUTE, ...quota })], options)).rejects.toMatchObject({ code });
 });
 
+test("a limit on requests that names no path is refused", () => {
+  expect(() => rateLimit("posts", { method: "POST", ...TWO_A_MINUTE })).toThrow("no path");
+});
+
 test("an address belongs to the network that Node says it does", () => {
   fc.assert(
     fc.property(fc.ipV6(), (address) => {

@@ -1,13 +1,18 @@
 import type { Logger } from "../../../index.ts";
 import { Problem } from "../../../web/index.ts";
 import { MemoryStore } from "./memory-store.ts";
+import { networkOf } from "./network.ts";
 import type { RateLimit } from "./rate-limit.ts";
 import type { Quota, RateLimitStore } from "./store.ts";
+
+export interface Limiter extends RateLimit {
+  checkAddress(address: string | undefined): Promise<void>;
+}
 
 /** An outage is worth a line now and then, not one for each request. */
 const WARNING_INTERVAL = 10_000;
 
-export function createLimiter(application: string, quota: Quota, store: RateLimitStore, log: Logger): RateLimit {
+export function createLimiter(application: string, quota: Quota, store: RateLimitStore, log: Logger): Limiter {
   // Without its store, a limit should neither lock everybody out nor let everybody in.
   const fallback = new MemoryStore();
   let warnedAt = 0;
@@ -25,14 +30,18 @@ export function createLimiter(application: string, quota: Quota, store: RateLimi
     }
   }
 
+  async function attempt(key: string): Promise<void> {
+    const wait = await count(await digestOf(`${application}:${quota.name}:${key}`));
+    if (wait <= 0) return;
+    const seconds = Math.ceil(wait / 1000);
+    const detail = `There were too many attempts. Try again in ${seconds} second${seconds === 1 ? "" : "s"}.`;
+    throw new Problem(429, { detail }, { headers: { "Retry-After": String(seconds) } });
+  }
+
+  // With the prefixes, a key that a client chooses cannot use up the attempts of an address.
   return {
-    async check(key) {
-      const wait = await count(await digestOf(`${application}:${quota.name}:${key}`));
-      if (wait <= 0) return;
-      const seconds = Math.ceil(wait / 1000);
-      const detail = `There were too many attempts. Try again in ${seconds} second${seconds === 1 ? "" : "s"}.`;
-      throw new Problem(429, { detail }, { headers: { "Retry-After": String(seconds) } });
-    },
+    check: (key) => attempt(`key ${key}`),
+    checkAddress: (address = "unknown") => attempt(`address ${networkOf(address)}`),
   };
 }
 

@@ -1,8 +1,7 @@
 import type { Context } from "hono";
-import { ApplicationContext, type BeanDefinition, bean, type Key, logger } from "../../../index.ts";
+import { ApplicationContext, type BeanDefinition, BootError, bean, type Key, logger } from "../../../index.ts";
 import { clientAddress, filter } from "../../../web/index.ts";
-import { createLimiter } from "./limiter.ts";
-import { networkOf } from "./network.ts";
+import { createLimiter, type Limiter } from "./limiter.ts";
 import { quotaOf } from "./quotas.ts";
 import { rateLimiting } from "./starter.ts";
 import { RateLimitStore } from "./store.ts";
@@ -36,6 +35,13 @@ const BEFORE_AUTHENTICATION = -1290;
  * export const logins = rateLimit("login", { path: "/login", method: "POST", limit: 10, period: "1m" });
  */
 export function rateLimit(name: string, options: RateLimitOptions): BeanDefinition<RateLimit> {
+  if (options.path === undefined && (options.method || options.key)) {
+    throw new BootError({
+      code: "EB_DEFINITION_INVALID",
+      description: `The rate limit ${JSON.stringify(name)} has a method or a key but no path, so it would count no request.`,
+      action: 'Give it a path, such as "/login", or "/*" for all.',
+    });
+  }
   const limiter = bean(`limiter of ${name}`, {
     anonymous: true,
     inject: [
@@ -52,15 +58,11 @@ export function rateLimit(name: string, options: RateLimitOptions): BeanDefiniti
     dependsOn: options.path === undefined ? [] : [countingFilter(name, limiter, options)],
     inject: [limiter],
     destroy: false,
-    create: (limiter) => limiter,
+    create: ({ check }): RateLimit => ({ check }),
   });
 }
 
-function countingFilter(
-  name: string,
-  limiter: Key<RateLimit>,
-  { path, method, key }: RateLimitOptions,
-): BeanDefinition {
+function countingFilter(name: string, limiter: Key<Limiter>, { path, method, key }: RateLimitOptions): BeanDefinition {
   const methods = [method ?? []].flat().map((each) => each.toUpperCase());
   // Hono answers HEAD with the route for GET.
   if (methods.includes("GET")) methods.push("HEAD");
@@ -72,8 +74,7 @@ function countingFilter(
     create: (limiter) => async (c, next) => {
       if (methods.length === 0 || methods.includes(c.req.method)) {
         const own = await key?.(c);
-        // With the prefixes, a key that a client chooses cannot use up the attempts of an address.
-        await limiter.check(own ? `key ${own}` : `address ${networkOf(clientAddress(c) ?? "unknown")}`);
+        await (own ? limiter.check(own) : limiter.checkAddress(clientAddress(c)));
       }
       return next();
     },
