@@ -9,7 +9,8 @@ const post = (body: object) => ({
 });
 
 test("anyone reads an article, and only its author deletes it", async () => {
-  await using conduit = await testApplication(app, { profiles: ["dev"] });
+  const properties = { "boot.security.tokens.secret": "s".repeat(32), "boot.security.passwords.strength": 1 };
+  await using conduit = await testApplication(app, { properties });
   await conduit.fetch(
     "/api/users",
     post({ user: { username: "ada", email: "ada@example.com", password: "long enough" } }),

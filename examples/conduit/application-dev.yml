@@ -1,4 +1,0 @@
-boot:
-  security:
-    tokens:
-      secret: only-for-development-where-anyone-may-know-it
