@@ -3,45 +3,75 @@ import type { Context } from "../../src/context/context.ts";
 import { bootError } from "../../src/diagnostics/boot-error.ts";
 import { quote } from "../../src/diagnostics/text.ts";
 import { fileGuards } from "../../src/web/files/file-guards.ts";
-import { folderFilter, type PublicFolder } from "../../src/web/files/folder-filter.ts";
+import { folderFilter, guardedFolders, type PublicFolder } from "../../src/web/files/folder-filter.ts";
 import type { Filter } from "../../src/web/roles.ts";
+import { classPathPlaces, PUBLIC_FOLDERS } from "./class-path.ts";
 
 type Files = typeof import("node:fs");
 
+/** Marks a copy as the build's own, and so as one that it may delete. It holds the path of the folder that was copied. */
+export const COPY_MARKER = ".edgeboot";
+
 // Node's modules are imported where they are used: a Lambda bundle is one file, and loads a static import at every start.
 
-/** Serves `location`, or else `public/` if there is one. */
+export interface StaticLocations {
+  readonly location?: string;
+  readonly locations: readonly string[];
+}
+
+/** Serves `location`, or else the project's public folder if there is one, and the folders on the disk among `locations`. */
 export async function publicFolderFilter(
-  { location, cacheControl }: { readonly location?: string; readonly cacheControl: string },
+  { location, locations, cacheControl }: StaticLocations & { readonly cacheControl: string },
   base: string,
   context: Context,
 ): Promise<Filter | undefined> {
   const fs = await import("node:fs");
-  const root = location || (await defaultRoot());
-  if (isFolder(fs, root)) {
-    return folderFilter(
-      await diskFolder(fs, fs.realpathSync.native(root)),
-      base,
-      cacheControl,
-      fileGuards(context, base),
-    );
-  }
-  if (!location) return undefined;
+  const existing = async (entries: readonly (string | undefined)[]): Promise<string[]> => {
+    const paths = await Promise.all(entries.map((entry) => foldersFor(fs, entry)));
+    return paths.flat().filter((path) => isFolder(fs, path));
+  };
+  const open = (path: string): Promise<PublicFolder> => diskFolder(fs, fs.realpathSync.native(path));
+
+  // A bundle has the copy of one folder of the project's, so no more than one is served without a bundle either.
+  const [own] = await existing(location ? [location] : [...locations.filter(classPathPlaces), undefined]);
+  const others = location ? [] : await existing(locations.filter((entry) => entry.startsWith("file:")));
+  const ahead = own ? folderFilter(await open(own), base, cacheControl, fileGuards(context, base)) : undefined;
+  if (others.length > 0)
+    return { ...guardedFolders(await Promise.all(others.map(open)), base, cacheControl), ...ahead };
+  if (own || !location) return ahead;
   throw bootError(
     "EB_PUBLIC_INVALID",
     `server.static.location is ${quote(location)}, which is not a folder.`,
-    "Name a folder, from the working directory.",
+    "Name a folder, from the working directory. One on the class path has to be named where the build sees it.",
   );
 }
 
-async function defaultRoot(): Promise<string> {
+/** To Spring an entry with no scheme, such as `/`, is no path on the disk. */
+export function isServable(entry: string): boolean {
+  return entry.startsWith("file:") || !!classPathPlaces(entry);
+}
+
+export function pathOnDisk(location: string): string {
+  return location.replace(/^file:(\/\/)?/, "");
+}
+
+/** The folders to try, in order. */
+async function foldersFor(fs: Files, location: string | undefined): Promise<readonly string[]> {
+  const places = classPathPlaces(location ?? "");
+  if (location && !places) return [pathOnDisk(location)];
   const { url = "" } = import.meta;
   const isBundled = url.startsWith("file:") && !url.endsWith("/process/public-folder.js");
-  return isBundled ? (await import("node:url")).fileURLToPath(new URL("public", url)) : "public";
+  if (!isBundled) return places ?? PUBLIC_FOLDERS;
+
+  const copy = (await import("node:url")).fileURLToPath(new URL("public", url));
+  if (!places) return [copy];
+  // A variable may name another folder than the one that the build copied.
+  const marker = `${copy}/${COPY_MARKER}`;
+  return fs.existsSync(marker) && places.includes(fs.readFileSync(marker, "utf8")) ? [copy] : places;
 }
 
 function isFolder(fs: Files, path: string): boolean {
-  return !!fs.statSync(path, { throwIfNoEntry: false })?.isDirectory();
+  return fs.existsSync(path) && fs.statSync(path).isDirectory();
 }
 
 async function diskFolder(fs: Files, root: string): Promise<PublicFolder> {

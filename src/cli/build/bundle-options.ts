@@ -1,10 +1,12 @@
 import type { BuildOptions } from "esbuild";
 import { bcryptWithoutNodeCrypto } from "../targets/bcrypt-bundling.ts";
 import { kafkaWasmInlined } from "../targets/kafka-bundling.ts";
+import { absentPeers } from "./absent-peers.ts";
 import { aliases, oneCopy, standIns, workerdBuiltIns } from "./bundler.ts";
 import type { Inspection } from "./inspect.ts";
 import { importByRules, uploadsAs } from "./rules.ts";
 import { nodeEnvOf } from "./settings.ts";
+import { sqlConditions } from "./sql.ts";
 import { workerdPolyfills } from "./workerd-polyfills.ts";
 
 /** Where imported files go that stay files. */
@@ -30,6 +32,7 @@ export function bundleOptions(inspection: Inspection): BuildOptions {
     conditions: [
       ...(target.name === "workers" ? [] : ["module"]),
       ...(base.conditions ?? []),
+      ...sqlConditions(project.root, packages),
       ...(target.conditions?.(inspection.wrangler) ?? []),
     ],
     define: { ...base.define, ...own.define },
@@ -38,6 +41,7 @@ export function bundleOptions(inspection: Inspection): BuildOptions {
       oneCopy(project),
       // The code that imports one of these stands behind a condition that will not match.
       standIns("not-installed", absent, () => "module.exports = {};"),
+      absentPeers(project),
       ...(own.plugins ?? []),
     ],
   };

@@ -17,6 +17,7 @@ import { checkSpelling } from "./spelling.ts";
 import { checkSpringKeys } from "./spring-keys.ts";
 import { asMissingD1, checkMigrations } from "./sql.ts";
 import { checkStartFaults } from "./start-faults.ts";
+import { checkStorage } from "./storage.ts";
 import { checkUnregistered } from "./unregistered.ts";
 import { checkWeb } from "./web.ts";
 import { checkWorker, isBindingFault, offWorkers } from "./workers.ts";
@@ -49,6 +50,7 @@ export async function check(
 
   checkDefines(inspection, findings);
   await checkUnregistered(inspection, findings);
+  checkSpringKeys(inspection, files, findings);
   const known = profilesIn(files);
   for (const name of known.size ? (profile?.split(",") ?? []) : []) {
     if (!known.has(name.trim()))
@@ -130,9 +132,9 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   await checkSettings(context, findings);
   await checkStartFaults(context, inspection, findings);
   checkSpelling(context, inspection, findings);
-  checkSpringKeys(context, findings);
   checkBrokers(context, findings);
   await checkSecurity(context, findings);
+  checkStorage(context, inspection, findings);
 }
 
 function reportEarlyFailure(error: BootError, findings: Findings): void {

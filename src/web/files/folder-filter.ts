@@ -52,6 +52,26 @@ export function folderFilter(
   };
 }
 
+/**
+ * Serves folders that may take uploads as Spring does, after the filters and the routes. A file answers to its exact name
+ * alone, so that no other spelling gets it past a guard.
+ */
+export function guardedFolders(folders: readonly PublicFolder[], base: string, cacheControl: string): Filter {
+  return {
+    paths: [],
+    isLastResortGuarded: true,
+    async lastResort(c) {
+      const name = requestedName(c, base);
+      if (name === undefined) return undefined;
+      for (const folder of folders) {
+        const file = await folder.open(name);
+        if (file?.name === name) return send(c, name, file, cacheControl);
+      }
+      return undefined;
+    },
+  };
+}
+
 /** Patterns for the requests that could name a file, given what lies directly in the folder. Other routes pay nothing. */
 function patternsFor(names: readonly string[]): string[] {
   // A name that the router would read as a pattern, or that has several spellings, takes a wildcard.
