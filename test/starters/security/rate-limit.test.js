@@ -1,6 +1,6 @@
 import { BlockList } from "node:net";
 import { application, bean, ConditionsReport } from "edgeboot";
-import { RateLimitStore, rateLimit } from "edgeboot/security";
+import { principal, RateLimitStore, rateLimit, security } from "edgeboot/security";
 import { testApplication } from "edgeboot/testing";
 import { routes } from "edgeboot/web";
 import * as fc from "fast-check";
@@ -83,6 +83,15 @@ test("a key of one's own takes the place of the address, and cannot pose as one"
   expect(await statuses(app, "GET /other?as=address+192.0.2.1", "GET /other", "GET /other")).toEqual([200, 200, 429]);
 });
 
+test("a limit by address counts failed authentication, and one with a key knows the caller", async () => {
+  const byAddress = rateLimit("guesses", { path: "/private", ...TWO_A_MINUTE });
+  const byCaller = rateLimit("calls", { path: "/search", key: (c) => principal(c).name, limit: 1, period: "1m" });
+  const app = await open([security, byAddress, byCaller]);
+  expect(await statuses(app, "GET /private", "GET /private", "GET /private")).toEqual([401, 401, 429]);
+  const search = async (name) => (await app.as(name).fetch("/search")).status;
+  expect([await search("ada"), await search("ada"), await search("bo")]).toEqual([200, 429, 200]);
+});
+
 test("attempts that arrive together are all counted, and each limit counts for itself", async () => {
   const [first, second] = [rateLimit("first", TWO_A_MINUTE), rateLimit("second", TWO_A_MINUTE)];
   const app = await open([first, second], { properties: { "boot.security.rate-limit.limits.second.limit": 5 } });
@@ -151,6 +160,10 @@ test.for([
   ["EB_DEFINITION_INVALID", { name: "log:in" }, {}],
 ])("the start fails with %s for %j %j", async ([code, { name = "login", ...quota }, options]) => {
   await expect(open([rateLimit(name, { ...TWO_A_MINUTE, ...quota })], options)).rejects.toMatchObject({ code });
+});
+
+test("a limit on requests that names no path is refused", () => {
+  expect(() => rateLimit("posts", { method: "POST", ...TWO_A_MINUTE })).toThrow("no path");
 });
 
 test("an address belongs to the network that Node says it does", () => {
