@@ -48,7 +48,8 @@ test("every TypeScript sample compiles against the built package, and those that
   onTestFinished(() => rmSync(root, { recursive: true, force: true }));
   rmSync(root, { recursive: true, force: true });
   mkdirSync(root, { recursive: true });
-  for (const page of PAGES) {
+  // The tutorial is one project, which test/system/tutorial.test.js compiles and runs.
+  for (const page of PAGES.filter((page) => !page.endsWith("tutorial.md"))) {
     for (const [index, [, code]] of [...read(page).matchAll(/^```tsx?\n(.*?)^```/gms)].entries()) {
       const extension = /<\/\w+>/.test(code) && !code.includes("hono/html") ? "tsx" : "ts";
       // A sample that names its file can be imported by later ones.

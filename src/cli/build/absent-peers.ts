@@ -16,9 +16,11 @@ export function absentPeers({ root }: Project): Plugin {
     setup(build) {
       if (absent.length === 0) return;
       // The application's own import of such a package is still an error.
-      build.onResolve({ filter: /^[^./#]/ }, ({ path, importer }) =>
-        importer.startsWith(EDGEBOOT_LIBRARY) && importsFrom(absent, path) ? { path, namespace: "absent" } : undefined,
-      );
+      build.onResolve({ filter: /^[^./#]/ }, ({ path, importer, namespace }) => {
+        // In separate modules, an `import()` that has been resolved is asked about again, for the module around it.
+        const isOurs = importer.startsWith(EDGEBOOT_LIBRARY) || namespace === "imported";
+        return isOurs && importsFrom(absent, path) ? { path, namespace: "absent" } : undefined;
+      });
       build.onLoad({ filter: /./, namespace: "absent" }, () => ({ contents: "module.exports = {};" }));
     },
   };

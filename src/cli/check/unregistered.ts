@@ -29,7 +29,7 @@ export async function checkUnregistered(
   // Some kinds add their own word to the name.
   const names = [...declared, ...listeners].flatMap(({ name }) => [
     name,
-    name.replace(/(HealthIndicator|Endpoint|Guard)$/, ""),
+    name.replace(/(HealthIndicator|Endpoint|Guard|RateLimit)$/, ""),
   ]);
   const codes = await Promise.all(scanSources.map(codeOf));
   for (const [index, path] of scanSources.entries()) {
