@@ -132,6 +132,7 @@ test("what a released template has deployed keeps its id", () => {
     "FunctionSqsOrdersFifo4a4bea",
   ];
   expect(Object.keys(template.transformed.Resources)).toEqual(expect.arrayContaining(released));
+  expect(template.events("ScheduleV2").map(({ Name }) => Name)).toEqual([undefined, undefined]);
 });
 
 test("what fails for good is kept, and holds up no shard", async () => {
