@@ -1,4 +1,4 @@
-// node bench/count.js [plain] [starters] [scope] [unplanned] [bundled] [lambda]
+// node bench/count.js [plain] [starters] [scope] [jwt] [unplanned] [bundled] [lambda]
 // The rows of the benchmark in instructions, for a machine that is too busy to time them. It needs Valgrind.
 import { probe } from "./apps.js";
 import { buildAll } from "./build.js";
@@ -29,6 +29,7 @@ const SECTIONS = {
   plain: (name) => onWorkerd(name, SCENARIOS.plain(), [COLD, QUIET, FIRST]),
   starters: (name) => onWorkerd(name, SCENARIOS.starters(), [COLD, QUIET, FIRST, WARM]),
   scope: (name) => onWorkerd(name, SCENARIOS.requestScope(), [WARM]),
+  jwt: (name) => onWorkerd(name, SCENARIOS.jwt(), [COLD, QUIET, WARM]),
   unplanned: (name) => onWorkerd(name, SCENARIOS.unplanned(), [COLD]),
   bundled: (name) => onWorkerd(name, SCENARIOS.plain(), [COLD], { inModules: false }),
   async lambda() {

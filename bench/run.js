@@ -1,4 +1,4 @@
-// npm run bench -- [--services 5,50,500] [--only workerd,lambda,http,variants,features,example,kafka,storage,reload] [--rounds 30] [--no-nest]
+// npm run bench -- [--services 5,50,500] [--only workerd,lambda,http,variants,security,features,example,kafka,storage,reload] [--rounds 30] [--no-nest]
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import autocannon from "autocannon";
@@ -11,13 +11,13 @@ import { measureLambda, startServer } from "./processes.js";
 import { benchmarkReload } from "./reload.js";
 import { interleave, printTable, quantile, ratio } from "./samples.js";
 import { measureStorage } from "./storage.js";
-import { comparePlain, compareVariants } from "./workers.js";
+import { comparePlain, compareSecurity, compareVariants } from "./workers.js";
 
 const { values: options } = parseArgs({
   allowNegative: true,
   options: {
     services: { type: "string", default: "50,5,500" },
-    only: { type: "string", default: "workerd,lambda,http,variants,features,example,kafka,storage,reload" },
+    only: { type: "string", default: "workerd,lambda,http,variants,security,features,example,kafka,storage,reload" },
     rounds: { type: "string", default: "30" },
     nest: { type: "boolean", default: true },
   },
@@ -82,6 +82,7 @@ for (const services of options.services.split(",").map(Number)) {
   });
 }
 if (sections.includes("variants")) await table("50 services on workerd", (row) => compareVariants({ rounds, row }));
+if (sections.includes("security")) await table("50 services on workerd", (row) => compareSecurity({ rounds, row }));
 if (sections.includes("features")) await compareFeatures(rounds);
 if (sections.includes("example")) await measureExample(rounds);
 if (sections.includes("kafka")) await compareKafka();

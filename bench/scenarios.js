@@ -1,4 +1,5 @@
 // What is measured on workerd: each scenario is one application, hand-wired on Hono and written with edgeboot.
+import { exportJWK, generateKeyPair, SignJWT } from "jose";
 import { edgebootApp, honoApp, probe } from "./apps.js";
 
 const SERVICES = 50;
@@ -77,6 +78,40 @@ const purge = scheduled("purge", { cron: "0 4 * * *", inject: [database()], run:
 
 const SESSION_REPLY = `c.json({ user: session.user })`;
 
+const ISSUER = "https://id.example";
+const { privateKey, publicKey } = await generateKeyPair("RS256");
+const PUBLISHED_KEYS = { keys: [{ ...(await exportJWK(publicKey)), kid: "first" }] };
+const TOKEN = await new SignJWT({ iss: ISSUER, aud: "shop", sub: "ann", scope: "read" })
+  .setProtectedHeader({ alg: "RS256", kid: "first" })
+  .setExpirationTime("1d")
+  .sign(privateKey);
+
+const JWT_BY_HAND = {
+  imports: `import { createRemoteJWKSet, jwtVerify } from "jose";`,
+  code: `
+const keys = createRemoteJWKSet(new URL("${ISSUER}/keys"));
+app.use("/me", async (c, next) => {
+  const token = /^Bearer (.+)$/i.exec(c.req.header("Authorization") ?? "")?.[1] ?? "";
+  const verified = await jwtVerify(token, keys, { issuer: "${ISSUER}", audience: "shop", algorithms: ["RS256"] }).catch(() => undefined);
+  if (!verified) return c.text("Unauthorized", 401);
+  if (!verified.payload.scope.split(" ").includes("read")) return c.text("Forbidden", 403);
+  c.set("user", verified.payload.sub);
+  await next();
+});
+app.get("/me", (c) => c.json({ user: c.get("user") }));`,
+};
+
+const JWT = {
+  imports: `import { allow, principal, security } from "edgeboot/security";
+    const me = routes("me", {
+      path: "/me",
+      create: () => new Hono().get("/", allow({ authority: "SCOPE_read" }), (c) => c.json({ user: principal(c).name })),
+    });`,
+  beans: ["me"],
+  starters: "security",
+  yaml: `boot.security.oauth2.resourceserver.jwt: { issuer-uri: "${ISSUER}", jwk-set-uri: "${ISSUER}/keys", audiences: shop }`,
+};
+
 /** `variables` are what the Worker's `env` has beside its bindings, and `config` is more of its Wrangler config. */
 export const SCENARIOS = {
   plain: (services = SERVICES) => ({
@@ -95,6 +130,13 @@ export const SCENARIOS = {
     variables: { BOOT_PROFILES_ACTIVE: "prod", VAULT_API_KEY: "0123456789" },
     rows: { '"items"': [{ id: "42", name: "Tea" }] },
     probe: { path: "/items/42", body: '{"id":"42","name":"Tea","stage":"prod","signed":10}' },
+  }),
+
+  jwt: () => ({
+    hono: honoApp(SERVICES, "workers", JWT_BY_HAND),
+    edgeboot: edgebootApp(SERVICES, JWT),
+    fetched: PUBLISHED_KEYS,
+    probe: { path: "/me", headers: { Authorization: `Bearer ${TOKEN}` }, body: '{"user":"ann"}' },
   }),
 
   requestScope: () => ({

@@ -7,8 +7,9 @@ let isolates = 0;
 const mark = () => btoa("");
 
 /** Runs in the new isolate, in front of an upload. */
-const stopwatch = ({ main, variables = {}, rows = {}, quiet }) => `import app from "./${main}";
+const stopwatch = ({ main, variables = {}, rows = {}, fetched, quiet }) => `import app from "./${main}";
 ${quiet ? "console.info = () => {};" : ""}
+${fetched ? `globalThis.fetch = async () => Response.json(${JSON.stringify(fetched)});` : ""}
 const mark = ${mark};
 
 // A binding cannot be passed into a loaded Worker, and these have to answer at once for the time to be CPU time.
@@ -30,11 +31,11 @@ const env = { DB: new Database(), CACHE: new Namespace(), CLICKS: new Queue(), J
 export default {
   async fetch(request, _, ctx) {
     if (request.method === "GET") return app.fetch(request, env, ctx);
-    const { path, body, calls, warm } = await request.json();
+    const { path, headers, body, calls, warm } = await request.json();
     const pending = [];
     async function callMany() {
       for (let n = 0; n < calls; n++) {
-        const response = await app.fetch(new Request("http://app" + path), env, { waitUntil: (work) => void pending.push(work) });
+        const response = await app.fetch(new Request("http://app" + path, headers && { headers }), env, { waitUntil: (work) => void pending.push(work) });
         if ((await response.text()) !== body) throw new Error("A wrong answer, with status " + response.status);
       }
       await Promise.all(pending.splice(0));
@@ -67,11 +68,11 @@ export default {
     const { name, contender: given, ...input } = await request.json();
     if (given) return Response.json(!!contenders.set(name, given));
     const contender = contenders.get(name);
-    const { path, body } = contender.probe;
+    const { path, headers, body } = contender.probe;
     if (input.calls) {
       return newIsolate(env, contender).fetch("http://app/", {
         method: "POST",
-        body: JSON.stringify({ ...input, path, body }),
+        body: JSON.stringify({ ...input, path, headers, body }),
       });
     }
 
@@ -79,7 +80,7 @@ export default {
     mark();
     const began = performance.now();
     for (let n = 0; n < 3; n++) {
-      const answer = await (await newIsolate(env, contender).fetch(`http://app${path}`)).text();
+      const answer = await (await newIsolate(env, contender).fetch(`http://app${path}`, { headers })).text();
       if (answer !== body) throw new Error(`${name} answered ${answer}`);
     }
     const elapsed = performance.now() - began;

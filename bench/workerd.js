@@ -3,7 +3,8 @@ import { convertV4MiniflareOptions, Miniflare } from "miniflare";
 
 /**
  * Measures contenders, by name, on one workerd. Each is an upload with a `probe`, and may have `variables`, the `rows`
- * that D1 gives to a query with some text in it, and `quiet`, which drops its log lines.
+ * that D1 gives to a query with some text in it, the JSON that is `fetched` from any address, and `quiet`, which
+ * drops its log lines.
  */
 export async function startWorkerd(contenders) {
   const miniflare = new Miniflare(

@@ -58,3 +58,11 @@ export async function compareVariants(report) {
     cold: "Bundled again by Wrangler, cold",
   });
 }
+
+export async function compareSecurity(report) {
+  await compare(contendersOf("jwt", SCENARIOS.jwt()), report, {
+    cold: "A JWT-guarded route, cold",
+    warm: "A JWT-guarded route, warm call",
+    size: "A JWT-guarded route, loaded at the start",
+  });
+}

@@ -34,15 +34,15 @@ export class Authentication {
     return [...new Set(this.authenticators.flatMap(({ challenge }) => challenge ?? []))].join(", ") || "Bearer";
   }
 
-  /** It throws if the request is forged. A request is only looked at once, though the actuator's guard asks too. */
-  identify(c: Context): Promise<Outcome> {
-    const outcome = this.#outcomes.get(c) ?? this.#ask(c);
+  /** As `identify`, for the actuator's routes, where the filter and the guard both ask about one request. */
+  identifyOnce(c: Context): Promise<Outcome> {
+    const outcome = this.#outcomes.get(c) ?? this.identify(c);
     this.#outcomes.set(c, outcome);
     return outcome;
   }
 
-  /** The first authenticator that finds credentials decides. */
-  async #ask(c: Context): Promise<Outcome> {
+  /** The first authenticator that finds credentials decides. It throws if the request is forged. */
+  async identify(c: Context): Promise<Outcome> {
     for (const through of this.authenticators) {
       const verdict = await through.authenticate(c);
       if (verdict === false) return { rejected: "The credentials are not valid." };

@@ -27,10 +27,17 @@ export interface Visit {
   require(demand: Demand): Promise<void>;
 }
 
-export const visits = new WeakMap<Context, Visit>();
+/** On the context itself: a `WeakMap` with an entry for each request would slow the garbage collector. */
+const VISIT = Symbol.for("edgeboot.visit");
 
-export function visitOf(c: Context): Visit {
-  const visit = visits.get(c);
+type Visited = Context & { [VISIT]?: Visit };
+
+export function beginVisit(c: Visited, visit: Visit): void {
+  c[VISIT] = visit;
+}
+
+export function visitOf(c: Visited): Visit {
+  const visit = c[VISIT];
   if (visit) return visit;
   throw new BootError({
     code: "EB_SECURITY_MISSING",

@@ -67,9 +67,11 @@ export const Routing: BeanDefinition<Routing> = {
     const table = (): Pick<Table, "filters" | "mounts"> => tables.get(context) ?? { filters: [], mounts: [] };
     const known = new WeakMap<Route, RouteEntry>();
     const entryFor = (route: Route): RouteEntry => {
-      const entry =
-        known.get(route) ?? entryOf(route, table().mounts.find(({ routes }) => routes?.includes(route))?.name);
-      known.set(route, entry);
+      let entry = known.get(route);
+      if (!entry) {
+        entry = entryOf(route, table().mounts.find(({ routes }) => routes?.includes(route))?.name);
+        known.set(route, entry);
+      }
       return entry;
     };
     return {
@@ -78,7 +80,8 @@ export const Routing: BeanDefinition<Routing> = {
         const routes = matchedRoutes(c);
         const ahead: MatchedEntry[] = [];
         for (let index = c.req.routeIndex + 1; index < routes.length && ahead.at(-1)?.role !== "endpoint"; index++) {
-          ahead.push({ ...entryFor(routes[index] as Route), params: () => paramsAt(c, index) });
+          const { method, path, handler, role, bean } = entryFor(routes[index] as Route);
+          ahead.push({ method, path, handler, role, bean, params: () => paramsAt(c, index) });
         }
         return ahead;
       },

@@ -3,7 +3,7 @@ import type { BeanType } from "../../../index.ts";
 import type { MatchedEntry, Routing } from "../../../web/index.ts";
 import { managementRouteOf } from "../../actuator/index.ts";
 import type { Authentication, Caller } from "../authentication.ts";
-import { visits } from "../principal.ts";
+import { beginVisit } from "../principal.ts";
 import type { PrincipalHolder } from "../roles.ts";
 import { managementRequirement } from "./management.ts";
 import { type Demand, isMet } from "./requirement.ts";
@@ -44,7 +44,9 @@ export function gate(
     const demands = demandsOf(c, ahead, management ? await managementRequirement(management, c) : "authenticated");
     // The actuator's own token is in the same header, and a probe must not wait for an issuer.
     const needsNoCaller = management && demands.every(({ requirement }) => requirement === "anyone");
-    const caller = needsNoCaller ? undefined : await authentication.identify(c);
+    const caller = needsNoCaller
+      ? undefined
+      : await (management ? authentication.identifyOnce(c) : authentication.identify(c));
     if (caller && "rejected" in caller) {
       throw (await loadRefusals()).unauthorized(c, caller.challenge ?? challenge, caller.rejected);
     }
@@ -53,10 +55,13 @@ export function gate(
     const require = async (demand: Demand): Promise<void> => {
       if (!(await isMet(demand, principal, c))) throw await refusal(c, caller);
     };
-    visits.set(c, { principal, demands, challenge, require });
+    beginVisit(c, { principal, demands, challenge, require });
     if (holder && principal) await holder.set(principal);
 
-    for (const demand of demands) if (!(await isMet(demand, principal, c))) return turnAway(c, ahead, caller);
+    for (const demand of demands) {
+      const verdict = isMet(demand, principal, c);
+      if (verdict !== true && !(await verdict)) return turnAway(c, ahead, caller);
+    }
     // Asked first: Deno closes a request that it has upgraded, and the reply to one cannot be copied.
     const isByCookie = caller?.through.ambient === "cookie" && !c.req.header("Upgrade");
     await next();

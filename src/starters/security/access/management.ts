@@ -19,7 +19,7 @@ export const authorityGuard = managementGuard("authorityGuard", {
   async allow({ c }, authentication, authority) {
     // A forged request or an issuer that is down is thrown as a reply, and here it just admits nobody.
     const outcome = await authentication
-      .identify(c)
+      .identifyOnce(c)
       .catch((error) => ("getResponse" in error ? undefined : Promise.reject(error)));
     return isMet({ requirement: { authority } }, outcome && "principal" in outcome ? outcome.principal : undefined, c);
   },

@@ -28,15 +28,18 @@ export function requirementOf(handler: object): Requirement | undefined {
   return (handler as { [REQUIREMENT]?: Requirement })[REQUIREMENT];
 }
 
-export async function isMet(demand: Demand, principal: Principal | undefined, c: Context): Promise<boolean> {
+/** Only a function makes it wait. */
+export function isMet(demand: Demand, principal: Principal | undefined, c: Context): boolean | Promise<boolean> {
   const { requirement, params } = demand;
   if (requirement === "anyone") return true;
   if (!principal || requirement === "nobody") return false;
   if (requirement === "authenticated") return true;
   if (typeof requirement !== "function") {
-    return [requirement.authority].flat().some((authority) => principal.authorities.includes(authority));
+    const { authority } = requirement;
+    const isHeld = (name: string): boolean => principal.authorities.includes(name);
+    return typeof authority === "string" ? isHeld(authority) : authority.some(isHeld);
   }
-  return (await withParams(c, params?.(), () => requirement(principal, c))) === true;
+  return withParams(c, params?.(), () => requirement(principal, c)).then((answer) => answer === true);
 }
 
 /** Lets code that the filter runs ahead of its place find that place's parameters in `c.req.param`. */

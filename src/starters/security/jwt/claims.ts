@@ -28,11 +28,14 @@ export function authoritiesReader(
     if (name) return [claims[name] ?? valueAt(claims, name.split("."))];
     return [usual.map((claim) => claims[claim]).find((value) => value !== undefined)];
   };
-  return (claims) =>
-    valuesIn(claims)
-      .flatMap((value) => (typeof value === "string" ? value.split(separator) : value))
-      .filter((value) => typeof value === "string" && value !== "")
-      .map((value) => authorityPrefix + value);
+  return (claims) => {
+    const authorities: string[] = [];
+    for (const value of valuesIn(claims)) {
+      const items = typeof value === "string" ? value.split(separator) : Array.isArray(value) ? value : [];
+      for (const item of items) if (typeof item === "string" && item !== "") authorities.push(authorityPrefix + item);
+    }
+    return authorities;
+  };
 }
 
 function valueAt(claims: Claims, path: readonly string[]): unknown {

@@ -4,28 +4,44 @@ import { createLocalJWKSet } from "jose/jwks/local";
 import type { JWTVerifyGetKey } from "jose/jwt/verify";
 import type { Logger } from "../../../index.ts";
 import { CALL_TIMEOUT, Fetched } from "./fetched.ts";
+import type { Verifier } from "./verify.ts";
+
+/** An issuer's tokens have a few headers between them, and a client can invent any number. */
+const MOST_HEADERS = 32;
+
+interface KeySet {
+  readonly find: JWTVerifyGetKey;
+  /** What `find` has given, by a token's encoded header. jose copies each token before it asks a function for the key. */
+  readonly byHeader: Map<string, CryptoKey>;
+}
 
 /**
  * Finds a token's key among those that an issuer publishes. jose's own remote set asks again for each request while the
  * issuer is down, and drops its keys then.
  */
-export function issuerKeys(locate: () => Promise<URL>, log: Logger): JWTVerifyGetKey {
+export function issuerKeys(locate: () => Promise<URL>, algorithms: readonly string[], log: Logger): Verifier {
   let address: URL | undefined;
-  const published = new Fetched(async () => {
+  const published = new Fetched(async (): Promise<KeySet> => {
     address ??= await locate();
-    return fetchKeys(address);
+    return { find: await fetchKeys(address), byHeader: new Map() };
   }, log);
 
-  return async (header, token) => {
+  const search: JWTVerifyGetKey = async (header, token) => {
     const known = published.fresh;
     const keys = known ?? (await published.get());
     try {
-      return await keys(header, token);
+      const key = (await keys.find(header, token)) as CryptoKey;
+      if (keys.byHeader.size < MOST_HEADERS) keys.byHeader.set(token.protected as string, key);
+      return key;
     } catch (error) {
       if (!(error instanceof JWKSNoMatchingKey) || (!known && published.fresh)) throw error;
       // The issuer may have begun to sign with a new key.
-      return (await published.renew())(header, token);
+      return (await published.renew()).find(header, token);
     }
+  };
+  return {
+    algorithms: [...algorithms],
+    keyFor: (token) => published.fresh?.byHeader.get(token.slice(0, token.indexOf("."))) ?? search,
   };
 }
 

@@ -1,7 +1,7 @@
 import { invalidSetting, missingSecret, secretBytes } from "../faults.ts";
 import type { SecuritySettings } from "../settings.ts";
 import type { KeyPair } from "./pem.ts";
-import type { Verifier } from "./verify.ts";
+import { type Verifier, verifierOf } from "./verify.ts";
 
 export const TOKENS_PREFIX = "boot.security.tokens";
 
@@ -36,7 +36,7 @@ async function currentPair({ secret, privateKey }: SecuritySettings["tokens"]): 
 async function secretPair(name: string, secret: string): Promise<KeyPair> {
   const bytes = secretBytes(`${TOKENS_PREFIX}.${name}`, secret);
   const key = await crypto.subtle.importKey("raw", bytes, { name: "HMAC", hash: "SHA-256" }, false, ["sign", "verify"]);
-  return { signer: { key, algorithm: "HS256" }, verifier: { key, algorithms: ["HS256"] } };
+  return { signer: { key, algorithm: "HS256" }, verifier: verifierOf(key, ["HS256"]) };
 }
 
 /** The old private key can just be moved there, and its public half is enough. */

@@ -1,7 +1,7 @@
 import { exportJWK } from "jose/key/export";
 import { importJWK, importPKCS8, importSPKI, importX509 } from "jose/key/import";
 import { invalidSetting } from "../faults.ts";
-import type { Verifier } from "./verify.ts";
+import { type Verifier, verifierOf } from "./verify.ts";
 
 /** One for each kind of key, so the first that takes a key is its algorithm. */
 const SIGNING_ALGORITHMS = ["RS256", "ES256", "ES384", "ES512", "EdDSA"];
@@ -38,7 +38,7 @@ export async function readPublicKey(
   const pem = unfolded(text);
   const read = pem.startsWith("-----BEGIN CERTIFICATE") ? importX509 : importSPKI;
   const keys = await importEach(algorithms, (algorithm) => read(pem, algorithm));
-  if (keys.length > 0) return keys.map(({ key, algorithm }) => ({ key, algorithms: [algorithm] }));
+  if (keys.length > 0) return keys.map(({ key, algorithm }) => verifierOf(key, [algorithm]));
   throw invalidSetting(
     `${setting} does not give a public key for ${algorithms.join(" or ")}.`,
     "Give PEM that begins with BEGIN PUBLIC KEY or BEGIN CERTIFICATE. An RSA key needs 2048 bits or more.",
@@ -58,5 +58,5 @@ export async function readKeyPair(setting: string, text: string): Promise<KeyPai
   }
   const { kty, crv, x, y, n, e } = await exportJWK(signer.key);
   const key = (await importJWK({ kty, crv, x, y, n, e }, signer.algorithm)) as CryptoKey;
-  return { signer, verifier: { key, algorithms: [signer.algorithm] } };
+  return { signer, verifier: verifierOf(key, [signer.algorithm]) };
 }

@@ -46,10 +46,10 @@ async function verifiersOf(settings: JwtSettings, resources: Resources, log: Log
   const { jwkSetUri, issuerUri = "", publicKey, publicKeyLocation, jwsAlgorithms: algorithms } = settings;
   if (jwkSetUri) {
     const address = httpUrl(`${JWT_PREFIX}.jwk-set-uri`, jwkSetUri);
-    return [{ key: issuerKeys(async () => address, log), algorithms }];
+    return [issuerKeys(async () => address, algorithms, log)];
   }
   if (publicKey || publicKeyLocation) return (await import("./configured-key.ts")).configuredKey(settings, resources);
   const issuer = httpUrl(`${JWT_PREFIX}.issuer-uri`, issuerUri);
   const locate = async (): Promise<URL> => (await import("./discovery.ts")).discoverKeys(issuer);
-  return [{ key: issuerKeys(locate, log), algorithms }];
+  return [issuerKeys(locate, algorithms, log)];
 }

@@ -24,30 +24,35 @@ const BY_CLAIM: Readonly<Record<string, string>> = {
   exp: "The token has no expiry.",
 };
 
-export type VerificationKey = CryptoKey | JWTVerifyGetKey;
-
-/** A key, and the algorithms that it may stand for. */
+/** The way to a key, and the algorithms that it may stand for. */
 export interface Verifier {
-  readonly key: VerificationKey;
+  keyFor(token: string): CryptoKey | JWTVerifyGetKey;
   readonly algorithms: string[];
 }
+
+export function verifierOf(key: CryptoKey, algorithms: string[]): Verifier {
+  return { keyFor: () => key, algorithms };
+}
+
+type Checks = Pick<JWTVerifyOptions, "issuer" | "audience" | "clockTolerance">;
 
 /** The claims of a token that one of the keys has signed, or in words why it is not accepted. */
 export async function verifyToken(
   token: string,
   verifiers: Iterable<Verifier>,
-  options: JWTVerifyOptions,
+  checks: Checks,
 ): Promise<JWTPayload | string> {
   if (token.length > LONGEST_TOKEN) return MALFORMED;
+  const { issuer, audience, clockTolerance } = checks;
   let reason: string | undefined;
-  for (const { key, algorithms } of verifiers) {
+  for (const { keyFor, algorithms } of verifiers) {
     try {
-      return (await jwtVerify(token, key as JWTVerifyGetKey, { ...options, algorithms, requiredClaims: ["exp"] }))
-        .payload;
+      const options = { issuer, audience, clockTolerance, algorithms, requiredClaims: ["exp"] };
+      return (await jwtVerify(token, keyFor(token) as JWTVerifyGetKey, options)).payload;
     } catch (error) {
       if (!(error instanceof JOSEError)) throw error;
       if (error.code === "ERR_JWKS_MULTIPLE_MATCHING_KEYS")
-        return verifyToken(token, await candidatesOf(error, algorithms), options);
+        return verifyToken(token, await candidatesOf(error, algorithms), checks);
       const own = BY_CODE[error.code] ?? BY_CLAIM[(error as { claim?: string }).claim ?? ""] ?? MALFORMED;
       // A fault in the claims means that the signature was good.
       if (error.code.startsWith("ERR_JWT_")) return own;
@@ -60,7 +65,7 @@ export async function verifyToken(
 /** For a token that names no key, jose gives all that could have signed it. */
 async function candidatesOf(error: JOSEError, algorithms: string[]): Promise<Verifier[]> {
   const candidates: Verifier[] = [];
-  for await (const key of error as unknown as AsyncIterable<CryptoKey>) candidates.push({ key, algorithms });
+  for await (const key of error as unknown as AsyncIterable<CryptoKey>) candidates.push(verifierOf(key, algorithms));
   return candidates;
 }
 

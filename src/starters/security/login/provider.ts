@@ -42,7 +42,7 @@ export class Provider {
     this.#isOpenId = scopes.includes("openid");
     this.#server = new Fetched(() => describe(provider), log);
     const locateKeys = async (): Promise<URL> => provider.jwkSetUri ?? keysAddressOf(await this.#server.get());
-    this.#verifier = { key: issuerKeys(locateKeys, log), algorithms: [...ISSUER_ALGORITHMS] };
+    this.#verifier = issuerKeys(locateKeys, ISSUER_ALGORITHMS, log);
     this.#callOptions = callOptions(provider.tokenUri ?? new URL(provider.issuerUri as string));
   }
 
