@@ -1,3 +1,4 @@
+import { packagedFiles } from "edgeboot/packaging";
 import { describe, expect, test } from "vitest";
 import { captureConsole, failureOf, start } from "../support/app.js";
 
@@ -90,6 +91,13 @@ describe("files as people save them", () => {
       "2",
       expect.stringContaining("application.properties:2: duplicate key a replaces the one on line 1"),
     ]);
+  });
+
+  test("a file that is both packaged and beside the bundle is warned of once", async () => {
+    const lines = captureConsole();
+    const packaged = packagedFiles({ "application.properties": [[1, 2].map((line) => ["a", String(line), line, 3])] });
+    await start({ files: packaged }, { files: { "application.properties": "a=1\na=2" } });
+    expect(lines.filter((line) => line.includes("duplicate key"))).toHaveLength(1);
   });
 
   test("a config tree passes over files that are not text, and is secret by its path", async () => {

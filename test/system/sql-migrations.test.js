@@ -47,7 +47,7 @@ async function onD1() {
 
 /** A project with these migrations, and its `edgeboot migrate`. */
 function project(migrations, env) {
-  const cwd = folderWith({ "src/app.ts": APP });
+  const cwd = folderWith({ "src/app.ts": APP, "package.json": JSON.stringify({ dependencies: { mysql2: "*" } }) });
   symlinkSync(join(REPOSITORY, "node_modules"), join(cwd, "node_modules"));
   const write = (files) => writeFiles(join(cwd, "db/migrations"), files);
   write(migrations);

@@ -9,7 +9,7 @@ export function documentSources(
   documents: readonly ConfigDocument[],
   file: string,
   remark = "",
-  log?: Logger,
+  log?: Pick<Logger, "warn">,
 ): PropertySource[] {
   return documents.map((document, index) => {
     const lines = new Map<string, number>();

@@ -60,6 +60,14 @@ export class LocationReader {
   readonly #options: ReaderOptions;
   readonly #seen = new Map<string, boolean>();
   readonly #imports = new Map<string, Promise<readonly PropertySource[] | undefined>>();
+  readonly #warnings = new Set<string>();
+  /** A server reads a file both in its bundle and beside it, and one word about a line is enough. */
+  readonly #onceOnly = {
+    warn: (message: string): void => {
+      if (!this.#warnings.has(message)) this.#options.log.warn(message);
+      this.#warnings.add(message);
+    },
+  };
 
   constructor(options: ReaderOptions) {
     this.#options = options;
@@ -112,7 +120,7 @@ export class LocationReader {
     if (this.#seen.has(id)) return this.#seen.get(id);
     const documents = await layer.documents(path, candidate.format);
     this.#seen.set(id, !!documents);
-    for (const source of documentSources(documents ?? [], path, remark, this.#options.log)) {
+    for (const source of documentSources(documents ?? [], path, remark, this.#onceOnly)) {
       into.push({ source, folder: folderOf(path), profileSpecific: !!profile });
     }
     return !!documents;

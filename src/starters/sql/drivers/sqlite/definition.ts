@@ -1,6 +1,5 @@
 import {
   ApplicationContext,
-  allOf,
   anyOf,
   bean,
   condition,
@@ -27,7 +26,8 @@ export const sqliteDataSource = bean("sqliteDataSource", {
   conditions: [
     onMissingBean(DataSource),
     not(onPlatform("workers")),
-    anyOf(onUrl("sqlite"), allOf(onUrl("none"), onLastingDisk)),
+    anyOf(onUrl("sqlite"), onLastingDisk),
+    onUrl("sqlite", "none"),
   ],
   inject: [dataSourceSettings, provider(ApplicationContext), logger("edgeboot.sql")],
   async create(settings, context, log) {
