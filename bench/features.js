@@ -28,11 +28,18 @@ const FEATURES = {
   }),
   "`scheduling`": starter("scheduling", { beans: [`scheduling.scheduled("job", { cron: "0 4 * * *", run() {} })`] }),
   "`messaging`": starter("messaging", { beans: [`messaging.consumer("reader", { queue: "jobs", handle() {} })`] }),
+  "`storage`, on R2": starter("storage", {
+    beans: [`bean("store", { inject: [storage.bucket("uploads")], create: (bucket) => bucket })`],
+  }),
+  "`security`, on an open route": starter("security", {
+    beans: [`security.accessRules("rules", { rules: [{ path: "/*", allow: "anyone" }] })`],
+  }),
 };
 
 const WRANGLER_CONFIG = {
   d1_databases: [{ binding: "DB", database_name: "shop", database_id: "0" }],
   kv_namespaces: [{ binding: "CACHE", id: "0" }],
+  r2_buckets: [{ binding: "UPLOADS", bucket_name: "uploads" }],
   triggers: { crons: ["0 4 * * *"] },
   queues: { consumers: [{ queue: "jobs" }] },
 };

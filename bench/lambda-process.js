@@ -22,6 +22,8 @@ const event = () => ({
   isBase64Encoded: false,
 });
 
+if (process.env.QUIET) console.info = () => {};
+
 // instructions.js counts from one call of it to the next.
 const mark = process.cpuUsage;
 

@@ -5,9 +5,10 @@ import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
 /** A new process for one bundle: `cold` in milliseconds, `warm` in microseconds a call, `heap` in megabytes. */
-export function measureLambda(bundle, { path, body }, calls) {
+export function measureLambda(bundle, { path, body }, calls, { quiet = false } = {}) {
   const args = ["--expose-gc", join(import.meta.dirname, "lambda-process.js"), bundle, path, body, calls];
-  const output = execFileSync(process.execPath, args, { env: { AWS_LAMBDA_FUNCTION_NAME: "bench" }, encoding: "utf8" });
+  const env = { AWS_LAMBDA_FUNCTION_NAME: "bench", ...(quiet && { QUIET: "1" }) };
+  const output = execFileSync(process.execPath, args, { env, encoding: "utf8" });
   return JSON.parse(output.trim().split("\n").at(-1));
 }
 

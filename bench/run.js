@@ -38,6 +38,8 @@ const SECTIONS = {
       Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, all.map((one) => one[key])]));
     const starts = await sample(rounds, () => 0);
     row("Lambda, cold", "ms", pick(starts, "cold"));
+    const quietStart = (name) => measureLambda(bundles[name], probe(services), 0, { quiet: true }).cold;
+    row("… without the log line", "ms", await interleave(["hono", "edgeboot"], rounds, quietStart));
     row("Lambda, warm call", "µs", pick(await sample(fewRounds, callsFor), "warm"));
     row("Lambda, heap after start", "MB", pick(starts, "heap"));
   },

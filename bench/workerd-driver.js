@@ -26,7 +26,8 @@ class Database {
 }
 class Namespace { async get() { return null; } async getWithMetadata() { return { value: null, metadata: null }; } async put() {} }
 class Queue { send() {} sendBatch() {} }
-const env = { DB: new Database(), CACHE: new Namespace(), CLICKS: new Queue(), JOBS: new Queue(), ...${JSON.stringify(variables)} };
+class Bucket { head() {} get() {} put() {} delete() {} list() {} createMultipartUpload() {} }
+const env = { UPLOADS: new Bucket(), DB: new Database(), CACHE: new Namespace(), CLICKS: new Queue(), JOBS: new Queue(), ...${JSON.stringify(variables)} };
 
 export default {
   async fetch(request, _, ctx) {
