@@ -1,4 +1,4 @@
-// A last pass over a minified bundle, for the platforms that load it again and again. It changes no behaviour.
+// A last pass over a minified bundle, which makes it cheaper to load and to run. It changes no behaviour.
 
 import { type Program, parse } from "acorn";
 import { EDGEBOOT_LIBRARY } from "../project.ts";
