@@ -3,7 +3,7 @@ import { actuator } from "edgeboot/actuator";
 import { ScheduledTasks, scheduled, scheduling } from "edgeboot/scheduling";
 import { testApplication } from "edgeboot/testing";
 import { afterEach, expect, test, vi } from "vitest";
-import { captureConsole, start } from "../../support/app.js";
+import { captureConsole, start } from "../support/app.js";
 
 const MINUTE = 60_000;
 const open = (beans, options) =>

@@ -1,9 +1,9 @@
 // What each runtime has of its own stays within reach of an application.
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { build, REPOSITORY } from "../../support/project.js";
-import { SERVERS, startServer } from "../../support/servers.js";
-import { answerToHi } from "../../support/web-socket.js";
+import { build, REPOSITORY } from "../support/project.js";
+import { SERVERS, startServer } from "../support/servers.js";
+import { answerToHi } from "../support/web-socket.js";
 
 const SOCKETS = {
   node: `

@@ -1,8 +1,8 @@
 import { test } from "vitest";
-import { fixture } from "../../support/project.js";
-import { serve } from "../serve.js";
-import { answersSuite } from "./answers.js";
-import { expectSameAnswers } from "./differential.js";
+import { serve } from "../starters/serve.js";
+import { answersSuite } from "../starters/sql/answers.js";
+import { expectSameAnswers } from "../starters/sql/differential.js";
+import { fixture } from "../support/project.js";
 
 // test/system/sql-engines.test.js has the servers and the older Kysely too.
 const REMOTE = fixture("starters-sql/remote");

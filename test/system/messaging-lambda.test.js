@@ -2,10 +2,10 @@ import { application } from "edgeboot";
 import { lambda as toLambda } from "edgeboot/lambda";
 import { consumer, messaging } from "edgeboot/messaging";
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
-import { startLambda } from "../../support/lambda.js";
-import { build, fixture } from "../../support/project.js";
-import { sqsEvent, startSqs } from "./sqs.js";
-import { handled, idsOf, messagingSuite, send } from "./suite.js";
+import { sqsEvent, startSqs } from "../starters/messaging/sqs.js";
+import { handled, idsOf, messagingSuite, send } from "../starters/messaging/suite.js";
+import { startLambda } from "../support/lambda.js";
+import { build, fixture } from "../support/project.js";
 
 let bundle;
 beforeAll(async () => {
