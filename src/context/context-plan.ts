@@ -9,6 +9,11 @@ import type { Context } from "./context.ts";
 export type PlanUse =
   { readonly used: true; readonly deployment: string } | { readonly used: false; readonly reason: string };
 
+/** A setting's value, which may itself be `undefined`. */
+export interface BoundAhead {
+  readonly value: unknown;
+}
+
 /** What a context asks of its start's plan. It cannot tell a stored plan from one that is made as it asks. */
 export interface ContextPlan {
   readonly use: PlanUse;
@@ -18,8 +23,8 @@ export interface ContextPlan {
   loadEnvironment(): MaybePromise<unknown>;
   /** Fills the context's registry and wires its container. Gives the name of a bean that needs the request scope. */
   loadGraph(context: Context): Promise<string | undefined>;
-  /** The value of a setting, if the build has bound it and nothing at this start could change it. */
-  boundAhead(binds: BoundSetting): { readonly value: unknown } | undefined;
+  /** The value of a setting, if the build has bound it and this start at most fills its blanks. */
+  boundAhead(binds: BoundSetting): MaybePromise<BoundAhead | undefined>;
   /** The error for a look-up that finds no bean, or several. */
   explainLookUp(context: Context, key: Key | string): Promise<BootError>;
 }

@@ -4,7 +4,9 @@ import { type Bound, object, type Shape } from "../environment/binding/collectio
 import type { BoundSetting, Setting } from "../environment/binding/setting.ts";
 import type { StandardSchema } from "../environment/binding/validation.ts";
 import { lazily } from "../support/lazily.ts";
+import { isPromise } from "../support/promises.ts";
 import { CONTEXT, type Context } from "./context.ts";
+import type { BoundAhead } from "./context-plan.ts";
 
 const loadBinder = lazily(() => import("./bind-settings.ts"));
 
@@ -51,7 +53,8 @@ export function settingsBean<T>(binds: BoundSetting): BeanDefinition<T> {
     binds,
     create(context: Context, bean?: string) {
       const ahead = context.options.plan.boundAhead(binds);
-      return (ahead ? ahead.value : bindNow(context, binds, bean)) as T;
+      const orBindNow = (bound?: BoundAhead): unknown => (bound ? bound.value : bindNow(context, binds, bean));
+      return (isPromise(ahead) ? ahead.then(orBindNow) : orBindNow(ahead)) as T;
     },
   };
 }

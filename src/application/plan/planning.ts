@@ -7,7 +7,7 @@ import {
 import type { BeanDefinition } from "../../beans/definition.ts";
 import type { Key } from "../../beans/keys.ts";
 import type { Context } from "../../context/context.ts";
-import type { ContextPlan, PlanUse } from "../../context/context-plan.ts";
+import type { BoundAhead, ContextPlan, PlanUse } from "../../context/context-plan.ts";
 import type { BootError } from "../../diagnostics/boot-error.ts";
 import type { ApplicationArguments } from "../../environment/arguments.ts";
 import type { BoundSetting } from "../../environment/binding/setting.ts";
@@ -16,6 +16,7 @@ import type { StandardEnvironment } from "../../environment/environment.ts";
 import type { Property } from "../../environment/property-source.ts";
 import { relaxKey } from "../../environment/relaxed-names.ts";
 import { lazily } from "../../support/lazily.ts";
+import type { MaybePromise } from "../../support/promises.ts";
 import type { Launch } from "../launch.ts";
 import { answersTo, type Given, givensOf, mayAnswer } from "./answers.ts";
 import { type ChosenPlan, fittingPlans } from "./choice.ts";
@@ -24,6 +25,7 @@ import type { LoggingPlan, MainSettings, StoredValue } from "./stored-plan.ts";
 const loadPlanner = lazily(() => import("../planner/planner.ts"));
 const loadLinker = lazily(() => import("../planner/linking.ts"));
 const loadRestorer = lazily(() => import("./restore-environment.ts"));
+const loadBlanks = lazily(() => import("./blanks.ts"));
 
 /**
  * The decisions of one start, in the order in which the run asks for them. Each comes from a stored plan for as long as
@@ -130,9 +132,10 @@ export class Planning implements ContextPlan {
     return requestScoped;
   }
 
-  boundAhead(binds: BoundSetting): { readonly value: unknown } | undefined {
+  boundAhead(binds: BoundSetting): MaybePromise<BoundAhead | undefined> {
     const stored = this.#boundAhead.get(binds);
-    if (!stored || !this.#stands(stored)) return undefined;
+    if (!stored) return undefined;
+    if (!this.#stands(stored)) return stored.blanks && this.#filled(binds, stored);
     this.launch.logging.masker.learn(stored.secrets ?? []);
     return { value: reviveValue(binds.setting, stored.value) };
   }
@@ -146,9 +149,16 @@ export class Planning implements ContextPlan {
     return (await loadLinker()).explainLookUp(this, context, key);
   }
 
-  #stands({ keys }: StoredValue): boolean {
-    const { added = [] } = this.#environment ?? {};
-    return added.length === 0 && !this.#givens.some((given) => mayAnswer(given, keys));
+  #stands({ keys, blanks }: StoredValue): boolean {
+    if (this.#environment?.added.length || blanks?.some(({ isRequired }) => isRequired)) return false;
+    return !this.#givens.some((given) => mayAnswer(given, keys));
+  }
+
+  async #filled(binds: BoundSetting, stored: StoredValue): Promise<BoundAhead | undefined> {
+    const { fillBlanks } = await loadBlanks();
+    const filled = this.#environment?.added.length ? undefined : fillBlanks(binds, stored, this.#givens);
+    if (filled) this.launch.logging.masker.learn(filled.secrets);
+    return filled;
   }
 
   #stillStored(): ChosenPlan | undefined {

@@ -17,7 +17,7 @@ export interface StoredPlan {
   readonly logging?: StoredValue<LoggingPlan>;
   readonly main: MainSettings;
   readonly graph: StoredGraph;
-  /** By the definition's place in the registry. Those that are absent are holes, which the start binds. */
+  /** By the definition's place in the registry. The start binds those that are absent. */
   readonly settings: Readonly<Record<number, StoredValue>>;
 }
 
@@ -54,6 +54,18 @@ export interface StoredValue<T = unknown> {
   readonly value: T;
   /** The texts in the value that logs have to mask. */
   readonly secrets?: readonly string[];
+  /** A variable that fills one of these may answer to `keys`, and the rest of the value still stands. */
+  readonly blanks?: readonly Blank[];
+}
+
+/** A text in a stored value that a variable supplies as it is, and on which nothing else in the value depends. */
+export interface Blank {
+  /** The members that lead to it. */
+  readonly path: readonly string[];
+  /** Each was tried with the binder. */
+  readonly variables: readonly string[];
+  /** The files give it no value, so the stored one only holds its place. */
+  readonly isRequired?: boolean;
 }
 
 export interface StoredConfig {

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { type Given, mayAnswer } from "../../../application/plan/answers.ts";
-import type { LoggingPlan, StoredPlan, StoredValue } from "../../../application/plan/stored-plan.ts";
+import type { Blank, LoggingPlan, StoredPlan, StoredValue } from "../../../application/plan/stored-plan.ts";
 import { bindLogging } from "../../../application/planner/logging-settings.ts";
 import { unknownKeysOf } from "../../../context/bind-settings.ts";
 import type { Context } from "../../../context/context.ts";
@@ -9,9 +9,13 @@ import type { BoundSetting } from "../../../environment/binding/setting.ts";
 import { reviveValue } from "../../../environment/binding/stored-value.ts";
 import { canonicalPath, joinName } from "../../../environment/names.ts";
 import { secretsIn } from "../../../environment/secret-values.ts";
+import { findBlanks, withVariables } from "./find-blanks.ts";
 import type { QuestionLog } from "./question-log.ts";
 
-/** Binds ahead what the files alone decide. All else stays a hole, so no variable's value enters a plan. */
+/** Holds the place of a text that only a variable supplies. */
+const STAND_IN = "-";
+
+/** Binds ahead what the files alone decide. All else is left to the start, so no variable's value enters a plan. */
 export class ValueRecorder {
   readonly #context: Context;
   readonly #questions: QuestionLog;
@@ -36,13 +40,19 @@ export class ValueRecorder {
     // A schema is the application's own code, and a warning belongs in the start's log.
     if (binds.schema || unknownKeysOf(this.#context, binds).length > 0) return undefined;
     const key = joinName(canonicalPath(binds.key));
-    const stored = this.#record(key, () => this.#context.environment.bind(key, binds.setting));
+    const { environment } = this.#context;
+    const foreseen = this.#givens.flatMap(({ kind, name }) => (kind === "variable" ? name : []));
+    const blanks = findBlanks(binds, environment, this.#questions, foreseen);
+    const standIns = blanks.flatMap(({ isRequired, variables }) => (isRequired ? [[variables[0], STAND_IN]] : []));
+    const bind = (): unknown =>
+      withVariables(environment, Object.fromEntries(standIns), () => environment.bind(key, binds.setting));
+    const stored = this.#record(key, bind, blanks);
     if (!stored || !survivesJson(binds, stored.value)) return undefined;
     const secrets = secretsIn(binds, stored.value);
-    return secrets.length > 0 ? { ...stored, secrets } : stored;
+    return { ...stored, ...(secrets.length > 0 && { secrets }), ...(blanks.length > 0 && { blanks }) };
   }
 
-  #record<T>(prefix: string, bind: () => T): StoredValue<T> | undefined {
+  #record<T>(prefix: string, bind: () => T, blanks: readonly Blank[] = []): StoredValue<T> | undefined {
     const questions = this.#questions;
     questions.take();
     questions.source.below(canonicalPath(prefix));
@@ -50,9 +60,12 @@ export class ValueRecorder {
       const value = bind();
       const isRepeatable = !questions.unrecordable && this.#context.environment.tier("json").length === 0;
       const { keys } = questions.take();
-      return isRepeatable && !this.#givens.some((given) => mayAnswer(given, keys)) ? { keys, value } : undefined;
+      const fillsBlank = ({ kind, name }: Given): boolean =>
+        kind === "variable" && blanks.some(({ variables }) => variables.includes(name));
+      const isOverridden = this.#givens.some((given) => mayAnswer(given, keys) && !fillsBlank(given));
+      return isRepeatable && !isOverridden ? { keys, value } : undefined;
     } catch (error) {
-      // Most often it is a secret, which only the deployment has.
+      // Most often a value is missing that only the deployment has.
       if (error instanceof BootError) return undefined;
       throw error;
     }
