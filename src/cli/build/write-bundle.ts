@@ -1,5 +1,6 @@
 import { dirname, join } from "node:path";
 import type { BuildOptions, BuildResult, Metafile } from "esbuild";
+import { EDGEBOOT_LIBRARY } from "../project.ts";
 import { bundleOptions, FILES_FOLDER } from "./bundle-options.ts";
 import { bundle } from "./bundler.ts";
 import type { CollectedFiles } from "./collect-files.ts";
@@ -39,7 +40,7 @@ export async function createBundle(
   const code = generateEntry(inspection, files, target.readsDisk ? undefined : plans);
   const options = bundleOptions(inspection);
   const { outputFiles, metafile } =
-    (inModules ? await bundleAsModules(inspection, code, options, outDir) : undefined) ??
+    (inModules ? await bundleAsModules(inspection, code, options, { outDir, plans }) : undefined) ??
     (await bundle(project, target, code, { ...options, outfile }));
 
   const staticImports = new Map(
@@ -73,11 +74,13 @@ function bundleAsModules(
   inspection: Inspection,
   code: string,
   options: BuildOptions,
-  outDir: string,
+  { outDir, plans }: BundleOptions,
 ): Promise<Pick<BuildResult<{ write: false }>, "outputFiles" | "metafile"> | undefined> {
   const { project, target, isDevelopment } = inspection;
   if (isDevelopment) return bundleWithPrebuiltLibrary(inspection, code, options, outDir);
-  return bundleInModules(project, target, code, { ...options, outdir: outDir });
+  // Loading does not count against the first request's CPU time, and code in the entry needs no module of its own.
+  const imports = plans.modules.map((path) => `\nimport ${JSON.stringify(join(EDGEBOOT_LIBRARY, path))};`);
+  return bundleInModules(project, target, code + imports.join(""), { ...options, outdir: outDir });
 }
 
 /** The entry comes last, so that a watcher never sees one whose modules are not there yet. */

@@ -1,4 +1,4 @@
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, rmSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { gzipSync } from "node:zlib";
 import { describe, test } from "vitest";
@@ -14,14 +14,53 @@ const appWith = (options, preamble = "") => ({
     export default boot.application({ name: "app", ${options} });`,
 });
 
+const textOf = (path) => readFileSync(path, "utf8");
+
+/** The main module, and those that it imports as it loads. */
+function loadedAtStart(bundle) {
+  const imports = textOf(bundle).matchAll(/(?:from|import)"(\.\/[^"]+)"/g);
+  return [bundle, ...Array.from(imports, ([, path]) => join(dirname(bundle), path))];
+}
+
 test("what a small application loads at its start keeps within its budget", async ({ expect }) => {
-  const bundle = await build(appWith("beans: [api]"), "workers");
-  const main = readFileSync(bundle, "utf8");
-  const imported = [...main.matchAll(/(?:from|import)"(\.\/[^"]+)"/g)].map(([, path]) =>
-    readFileSync(join(dirname(bundle), path), "utf8"),
-  );
-  expect(imported).not.toEqual([]);
-  expect(gzipSync([main, ...imported].join("")).length / 1024).toBeLessThan(27);
+  const loaded = loadedAtStart(await build(appWith("beans: [api]"), "workers"));
+  expect(loaded.length).toBeGreaterThan(1);
+  expect(gzipSync(loaded.map(textOf).join("")).length / 1024).toBeLessThan(27);
+});
+
+describe.concurrent("what a planned start is going to import is loaded ahead of the first request", () => {
+  const AHEAD = [
+    "restore-environment",
+    "blanks",
+    "bind-settings",
+    "multicaster",
+    "lifecycle-processor",
+    "call-runners",
+  ];
+  const using = (key, options = "") => `boot.bean("x", { inject: [${key}], create: note("ran"), ${options} })`;
+
+  test.for([
+    ["a lazy bean", using("boot.Environment", "lazy: true"), []],
+    ["a secret", using(`boot.property("key", boot.setting.secret())`), ["blanks"]],
+    ["a number", using(`boot.property("key", boot.setting.number())`), ["restore-environment", "bind-settings"]],
+    ["the context", using("boot.ApplicationContext"), ["restore-environment"]],
+    ["a listener", `boot.listener("x", { handle() {} })`, ["restore-environment", "multicaster"]],
+    ["a lifecycle", `boot.lifecycle("x", { start() {} })`, ["lifecycle-processor"]],
+    ["a runner", `boot.runner("x", { run() {} })`, ["call-runners"]],
+  ])("for %s", async ([, definition, expected], { expect }) => {
+    const bundle = await build(appWith(`beans: [api, ${definition}]`), "workers");
+    const sources = loadedAtStart(bundle).flatMap((path) => JSON.parse(textOf(`${path}.map`)).sources);
+    const isLoaded = (name) => sources.some((source) => source.endsWith(`/${name}.js`));
+    expect(AHEAD.filter(isLoaded)).toEqual(expected);
+
+    // The start asks for none of the others.
+    const chunks = join(dirname(bundle), "chunks");
+    const others = AHEAD.filter((name) => !isLoaded(name));
+    for (const file of readdirSync(chunks))
+      if (others.some((name) => file.startsWith(name))) rmSync(join(chunks, file));
+    await using worker = await startWorker(bundle, { bindings: { KEY: "1234567" } });
+    expect((await worker.fetch("/")).status).toBe(200);
+  });
 });
 
 describe.concurrent("what a planned start loads only when it is needed", () => {

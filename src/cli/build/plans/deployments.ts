@@ -11,6 +11,8 @@ import { recordVariants } from "./secret-variants.ts";
 
 export interface BuildPlans {
   readonly stored: readonly StoredPlan[];
+  /** The modules of edgeboot that every planned start is likely to import, as paths in its library. */
+  readonly modules: readonly string[];
   readonly obstacles: readonly { readonly deployment: string; readonly reason: string }[];
 }
 
@@ -33,7 +35,8 @@ export async function planDeployments(
   checkedProfiles: readonly string[] = [],
 ): Promise<BuildPlans> {
   if (target.readsDisk) {
-    return { stored: [], obstacles: [{ deployment: target.name, reason: "a server also reads the files beside it" }] };
+    const reason = "a server also reads the files beside it";
+    return { stored: [], modules: [], obstacles: [{ deployment: target.name, reason }] };
   }
   // A reload waits for each plan, so development gets none for profiles that are not active.
   const foreseen = isDevelopment ? [] : profilesIn(files);
@@ -66,20 +69,22 @@ export async function planEach(
   const secrets = [...privateValues].filter(({ length }) => length >= SHORTEST_SECRET);
   const plans = new Map<string, StoredPlan>();
   const obstacles: BuildPlans["obstacles"][number][] = [];
+  let common: readonly string[] | undefined;
   for (const { name, variables } of deployments) {
     try {
-      for (const plan of await recordVariants(subject, name, variables)) {
+      for (const { modules, ...plan } of await recordVariants(subject, name, variables)) {
         const decisions = JSON.stringify({ ...plan, deployments: undefined });
         if (secrets.some((secret) => decisions.includes(JSON.stringify(secret).slice(1, -1)))) {
           throw new Obstacle("the plan would hold the value of one of this machine's variables");
         }
         plans.set(decisions, { ...plan, deployments: merged(plans.get(decisions), plan) });
+        common = (common ?? modules).filter((module) => modules.includes(module));
       }
     } catch (error) {
       obstacles.push({ deployment: name, reason: reasonOf(error) });
     }
   }
-  return { stored: [...plans.values()], obstacles };
+  return { stored: [...plans.values()], modules: common ?? [], obstacles };
 }
 
 function merged(known: StoredPlan | undefined, { deployments }: StoredPlan): StoredPlan["deployments"] {

@@ -14,6 +14,7 @@ import { documentSources } from "../../../environment/config/documents.ts";
 import type { PackagedContents } from "../../../environment/config/file-source.ts";
 import type { StandardEnvironment } from "../../../environment/environment.ts";
 import type { Variables } from "../../../environment/variables.ts";
+import { neededModules } from "./needed-modules.ts";
 import { Obstacle, refuseHooks, refuseOwnCode } from "./obstacles.ts";
 import { QuestionLog } from "./question-log.ts";
 import { SecretLog } from "./secret-log.ts";
@@ -29,13 +30,18 @@ export interface Plannable {
   readonly hasPrivateDefaults?: boolean;
 }
 
+export interface RecordedPlan extends StoredPlan {
+  /** For the build alone: what a start by this plan is likely to import. */
+  readonly modules: readonly string[];
+}
+
 /** Runs the planner for one deployment, and writes down what it asked and what it decided. It may throw an `Obstacle`. */
 export async function recordPlan(
   subject: Plannable,
   name: string,
   variables: Variables,
   onSecret: (name: string) => void,
-): Promise<StoredPlan> {
+): Promise<RecordedPlan> {
   const { application, host, contents } = subject;
   refuseHooks(application);
   const questions = new QuestionLog();
@@ -60,7 +66,7 @@ export async function recordPlan(
   const secretTests = secrets.store(loader.report);
   const givens = givensOf(variables, application.defaultProperties);
   const values = new ValueRecorder(context, questions, givens);
-  return {
+  const plan: StoredPlan = {
     outline: outline.digest,
     questions: decisive,
     deployments: [
@@ -77,6 +83,7 @@ export async function recordPlan(
     graph,
     settings: subject.hasPrivateDefaults ? {} : values.settings(),
   };
+  return { ...plan, modules: neededModules(application, context, plan) };
 }
 
 function listenedTo(

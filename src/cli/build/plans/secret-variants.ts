@@ -1,6 +1,6 @@
 import type { StoredPlan } from "../../../application/plan/stored-plan.ts";
 import type { Variables } from "../../../environment/variables.ts";
-import { type Plannable, recordPlan } from "./record.ts";
+import { type Plannable, type RecordedPlan, recordPlan } from "./record.ts";
 
 /** Each plan adds to what every start loads. */
 const MOST_VARIANTS = 8;
@@ -13,8 +13,8 @@ const ANY_VALUE = "set";
  * The plan of a deployment, and one for each other outcome that its conditions come to when a secret has a made-up
  * value. It throws what prevents the first if there is none at all.
  */
-export async function recordVariants(subject: Plannable, name: string, variables: Variables): Promise<StoredPlan[]> {
-  const plans = new Map<string, StoredPlan>();
+export async function recordVariants(subject: Plannable, name: string, variables: Variables): Promise<RecordedPlan[]> {
+  const plans = new Map<string, RecordedPlan>();
   const errors: unknown[] = [];
   // The list grows while it is walked.
   const attempts = [variables];

@@ -1,0 +1,48 @@
+import type { ApplicationOptions } from "../../../application/application.ts";
+import type { StoredPlan } from "../../../application/plan/stored-plan.ts";
+import { Runner } from "../../../application/runners.ts";
+import type { BeanNode } from "../../../beans/graph.ts";
+import { ApplicationContext, Environment } from "../../../context/application-context.ts";
+import type { Context } from "../../../context/context.ts";
+import { EventPublisher, Listener } from "../../../context/events.ts";
+import { Lifecycle } from "../../../context/lifecycle.ts";
+
+/**
+ * The modules of edgeboot that a start by this plan is likely to import, as paths in its library. A wrong guess costs a
+ * little time, and changes nothing else.
+ */
+export function neededModules(
+  { listeners = [], environmentPostProcessors = [] }: ApplicationOptions,
+  context: Context,
+  { graph, settings, secretTests }: StoredPlan,
+): string[] {
+  if (!graph.wiring) return [];
+  const created = createdAtStart(context);
+  const storedValues = context.container
+    .nodes()
+    .flatMap((node, place) => (node.definition.binds && created.has(node) ? [settings[place]] : []));
+  const binds = storedValues.includes(undefined);
+  const listens = listeners.length > 0 || context.definitions(Listener).length > 0;
+  const showsEnvironment = [ApplicationContext, Environment, EventPublisher].some((key) =>
+    context.container.nodes(key).some((node) => created.has(node)),
+  );
+  const isNeeded = {
+    "src/application/plan/restore-environment.js":
+      binds || listens || showsEnvironment || environmentPostProcessors.length > 0 || !!secretTests,
+    "src/application/plan/blanks.js": storedValues.some((stored) => stored?.blanks),
+    "src/context/bind-settings.js": binds,
+    "src/context/multicaster.js": listens,
+    "src/context/lifecycle-processor.js": context.definitions(Lifecycle).length > 0,
+    "src/application/call-runners.js": context.definitions(Runner).length > 0,
+  };
+  return Object.entries(isNeeded).flatMap(([path, needed]) => (needed ? path : []));
+}
+
+function createdAtStart({ container, options }: Context): Set<BeanNode> {
+  const isEager = ({ definition: { scope = "singleton", lazy = options.lazyInitialization } }: BeanNode): boolean =>
+    scope === "singleton" && !lazy;
+  const created = new Set(container.nodes().filter(isEager));
+  // The set grows while it is walked.
+  for (const { needs } of created) for (const need of needs) created.add(need);
+  return created;
+}
