@@ -64,24 +64,34 @@ export class DefinitionLoader {
 
   async load(sources: readonly Source[]): Promise<void> {
     await this.#loadGroup(sources, "the application");
-    this.#selectStarters();
-    for (const starter of this.imported) {
-      if (!starter.conditions?.length) this.report.unconditional.push(starter);
-      await this.#loadGroup([starter], "the starters");
+    const listed = [...this.#options.starters, ...(this.#waitingStarters ?? [])];
+    this.#waitingStarters = undefined;
+    let starters = checkedStarters([...listed, ...this.#broughtStarters()]);
+    this.#readExclusions();
+    // The beans of a starter may bring further ones, which then come after it.
+    while (starters.length > 0) {
+      await this.#loadStarters(starters);
+      starters = checkedStarters(this.#broughtStarters()).filter(({ name }) => !this.#isSettled(name));
     }
   }
 
-  #selectStarters(): void {
-    const brought = this.registrar.definitions().flatMap(({ starters = [] }) => starters as AutoConfiguration[]);
-    const starters = [...this.#options.starters, ...(this.#waitingStarters ?? []), ...brought];
-    this.#waitingStarters = undefined;
-    for (const starter of starters) {
-      if (!isAutoConfiguration(starter)) throw invalidEntry("An entry in starters", starter);
-    }
-    this.#readExclusions();
+  #broughtStarters(): AutoConfiguration[] {
+    return this.registrar.definitions().flatMap(({ starters = [] }) => starters as AutoConfiguration[]);
+  }
+
+  #isSettled(name: string): boolean {
+    return this.#seen.has(name) || this.report.excluded.some((starter) => starter.name === name);
+  }
+
+  async #loadStarters(starters: readonly AutoConfiguration[]): Promise<void> {
     for (const starter of sortAutoConfigurations(starters)) {
-      if (this.#isExcluded(starter)) this.report.excluded.push(starter);
-      else this.imported.push(starter);
+      if (this.#isExcluded(starter)) {
+        this.report.excluded.push(starter);
+        continue;
+      }
+      this.imported.push(starter);
+      if (!starter.conditions?.length) this.report.unconditional.push(starter);
+      await this.#loadGroup([starter], "the starters");
     }
   }
 
@@ -163,6 +173,13 @@ export class DefinitionLoader {
     const readsBeans = source.conditions?.some((condition) => condition?.readsBeans);
     return readsBeans && this.#deferred ? this.#deferred.push(decide) : decide();
   }
+}
+
+function checkedStarters(starters: AutoConfiguration[]): AutoConfiguration[] {
+  for (const starter of starters) {
+    if (!isAutoConfiguration(starter)) throw invalidEntry("An entry in starters", starter);
+  }
+  return starters;
 }
 
 export function isSelector(value: unknown): value is ImportSelector {

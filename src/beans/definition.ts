@@ -73,7 +73,7 @@ export interface BeanOptions<T, I extends readonly Injectable[], P extends reado
     BeanTraits<P>,
     BeanCallbacks<T> {
   readonly create: (...dependencies: Injected<I>) => MaybePromise<T>;
-  /** Auto-configurations without which one of the user's beans would do nothing. It brings them along. */
+  /** Auto-configurations without which the bean would do nothing. It brings them along. */
   readonly starters?: readonly Starter[];
   /** For keys that a function makes: the name may repeat, and scans, reports and post-processors pass it over. */
   readonly anonymous?: boolean;

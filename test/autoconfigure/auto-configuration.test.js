@@ -67,6 +67,15 @@ describe("defaults", () => {
     expect(await (await bringing(onProfile("other"))).getAll(Clock)).toEqual([]);
   });
 
+  test("a starter's bean brings one along too, once, unless that is excluded", async () => {
+    const bringing = (name, brought) =>
+      autoConfiguration(name, { beans: [bean(`${name}Job`, { starters: [brought], create() {} })] });
+    const outer = bringing("outer", bringing("inner", time));
+    expect(await (await start({ starters: [outer] })).getAll(Clock)).toEqual(["system"]);
+    expect(await (await start({ starters: [outer, time] })).getAll(Clock)).toEqual(["system"]);
+    expect(await (await start({ starters: [outer], exclude: [time] })).getAll(Clock)).toEqual([]);
+  });
+
   test("a configuration imports directly or through a selector, each once", async () => {
     const shared = configuration("shared", { beans: [bean("shared", { create: () => 1 })] });
     const choice = selector({ fake: clock("fake"), real: clock("real") }, (environment) => environment.get("clock"));
