@@ -1,5 +1,5 @@
 import { BlockList } from "node:net";
-import { application, bean, ConditionsReport } from "edgeboot";
+import { application, autoConfiguration, bean, ConditionsReport } from "edgeboot";
 import { principal, RateLimitStore, rateLimit, security } from "edgeboot/security";
 import { testApplication } from "edgeboot/testing";
 import { routes } from "edgeboot/web";
@@ -52,6 +52,21 @@ test("past the limit a request gets 429 with the time left, until its period end
     instance: "/login",
   });
   vi.advanceTimersByTime(41_500);
+  expect(await statuses(app, "POST /login", "POST /login", "POST /login")).toEqual([200, 200, 429]);
+});
+
+test("the method ALL counts every request, and what is no method is refused", async () => {
+  const limitFor = (method) => rateLimit("login", { path: "/login", method, ...TWO_A_MINUTE });
+  expect(await statuses(await open([limitFor("all")]), "GET /login", "PUT /login", "POST /login")).toEqual([
+    200, 200, 429,
+  ]);
+  expect(() => limitFor("GET, POST")).toThrow(/rate limit "login" has the method "GET, POST"/);
+});
+
+test("one that another starter declares brings its store", async () => {
+  const app = await open([
+    autoConfiguration("company", { beans: [rateLimit("login", { path: "/login", ...TWO_A_MINUTE })] }),
+  ]);
   expect(await statuses(app, "POST /login", "POST /login", "POST /login")).toEqual([200, 200, 429]);
 });
 

@@ -1,4 +1,5 @@
 import { type BeanDefinition, bean, type DefinitionOptions, type Injectable, type Injected } from "../../../index.ts";
+import { areMethods, methodsOf } from "../methods.ts";
 import { AccessRules } from "../roles.ts";
 import { security } from "../starter.ts";
 import type { Requirement } from "./requirement.ts";
@@ -48,10 +49,10 @@ export function accessRules<const I extends readonly Injectable[] = []>(
 ): BeanDefinition {
   for (const [index, rule] of rules.entries()) checkRule(rule, `Rule ${index + 1} of ${JSON.stringify(name)}`);
   const rulesWith = (beans: readonly unknown[]): Rule[] =>
-    rules.map(({ path, method = [], allow }) => ({
+    rules.map(({ path, method, allow }) => ({
       bean: name,
       paths: [path].flat(),
-      methods: methodsOf([method].flat()),
+      methods: methodsOf(method),
       requirement: typeof allow === "function" ? (...call) => allow(...call, ...(beans as Injected<I>)) : allow,
     }));
   const definition = bean(name, {
@@ -63,29 +64,23 @@ export function accessRules<const I extends readonly Injectable[] = []>(
   return { ...definition, rules: rulesWith([]) } as AccessRulesDefinition;
 }
 
-function methodsOf(written: readonly string[]): string[] {
-  const methods = written.map((method) => method.toUpperCase());
-  if (methods.includes("ALL")) return [];
-  return methods.includes("GET") ? [...methods, "HEAD"] : methods;
-}
-
 /** A misspelt `method` would open more than was meant, and a rule that can match nothing would close less. */
 function checkRule({ path, method = "ALL", allow, ...others }: AccessRule<never>, place: string): void {
   checkRequirement(allow, place);
   const [unknown] = Object.keys(others);
   if (unknown) throw invalidRule(`${place} has the member "${unknown}".`, "A rule has path, method and allow.");
-  if (!areAll(path, /^(\/|\*$)/)) {
+  if (!arePaths(path)) {
     throw invalidRule(
       `${place} has no path that begins with a slash.`,
       'Write one such as "/admin/*", or "/*" for all.',
     );
   }
-  if (!areAll(method, /^[a-z-]+$/i)) {
+  if (!areMethods(method)) {
     throw invalidRule(`${place} has the method ${JSON.stringify(method)}.`, 'Write "GET", or ["PUT", "DELETE"].');
   }
 }
 
-function areAll(written: unknown, form: RegExp): boolean {
-  const texts = [written].flat();
-  return texts.length > 0 && texts.every((text) => typeof text === "string" && form.test(text));
+function arePaths(written: unknown): boolean {
+  const paths = [written].flat();
+  return paths.length > 0 && paths.every((path) => typeof path === "string" && /^(\/|\*$)/.test(path));
 }

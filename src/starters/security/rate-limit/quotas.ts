@@ -27,19 +27,25 @@ export function quotaOf(name: string, limit: number, period: string | number): Q
   return { ...definition, limitName: name };
 }
 
+export function invalidLimit(name: string, fault: string, action: string): BootError {
+  const description = `The rate limit ${JSON.stringify(name)} ${fault}.`;
+  return new BootError({ code: "EB_DEFINITION_INVALID", description, action });
+}
+
 function checked(quota: Quota): Quota {
-  const invalid = (fault: string, action: string): BootError => {
-    const description = `The rate limit ${JSON.stringify(quota.name)} ${fault}.`;
-    return new BootError({ code: "EB_DEFINITION_INVALID", description, action });
-  };
   if (!/^[A-Za-z][A-Za-z\d-]{0,39}$/.test(quota.name)) {
-    throw invalid(
+    throw invalidLimit(
+      quota.name,
       "has a name that no key or binding can have",
       "Use a letter and up to 39 letters, digits and dashes.",
     );
   }
   if (quota.period < SHORTEST_PERIOD) {
-    throw invalid(`has a period of ${quota.period} ms`, 'Give a second or more, with its unit, such as "1m".');
+    throw invalidLimit(
+      quota.name,
+      `has a period of ${quota.period} ms`,
+      'Give a second or more, with its unit, such as "1m".',
+    );
   }
   return quota;
 }

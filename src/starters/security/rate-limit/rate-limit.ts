@@ -1,8 +1,9 @@
 import type { Context } from "hono";
-import { ApplicationContext, type BeanDefinition, BootError, bean, type Key, logger } from "../../../index.ts";
+import { ApplicationContext, type BeanDefinition, bean, type Key, logger } from "../../../index.ts";
 import { clientAddress, filter } from "../../../web/index.ts";
+import { areMethods, methodsOf } from "../methods.ts";
 import { createLimiter, type Limiter } from "./limiter.ts";
-import { quotaOf } from "./quotas.ts";
+import { invalidLimit, quotaOf } from "./quotas.ts";
 import { rateLimiting } from "./starter.ts";
 import { RateLimitStore } from "./store.ts";
 
@@ -35,13 +36,7 @@ const BEFORE_AUTHENTICATION = -1290;
  * export const logins = rateLimit("login", { path: "/login", method: "POST", limit: 10, period: "1m" });
  */
 export function rateLimit(name: string, options: RateLimitOptions): BeanDefinition<RateLimit> {
-  if (options.path === undefined && (options.method || options.key)) {
-    throw new BootError({
-      code: "EB_DEFINITION_INVALID",
-      description: `The rate limit ${JSON.stringify(name)} has a method or a key but no path, so it would count no request.`,
-      action: 'Give it a path, such as "/login", or "/*" for all.',
-    });
-  }
+  checkOptions(name, options);
   const limiter = bean(`limiter of ${name}`, {
     anonymous: true,
     inject: [
@@ -62,10 +57,21 @@ export function rateLimit(name: string, options: RateLimitOptions): BeanDefiniti
   });
 }
 
+function checkOptions(name: string, { path, method, key }: RateLimitOptions): void {
+  if (path === undefined && (method || key)) {
+    throw invalidLimit(
+      name,
+      "has a method or a key but no path, so it would count no request",
+      'Give it a path, such as "/login", or "/*" for all.',
+    );
+  }
+  if (method !== undefined && !areMethods(method)) {
+    throw invalidLimit(name, `has the method ${JSON.stringify(method)}`, 'Write "POST", or ["PUT", "DELETE"].');
+  }
+}
+
 function countingFilter(name: string, limiter: Key<Limiter>, { path, method, key }: RateLimitOptions): BeanDefinition {
-  const methods = [method ?? []].flat().map((each) => each.toUpperCase());
-  // Hono answers HEAD with the route for GET.
-  if (methods.includes("GET")) methods.push("HEAD");
+  const methods = methodsOf(method);
   return filter(`${name}RateLimitFilter`, {
     path,
     // A key of the user's own may ask who the caller is.
