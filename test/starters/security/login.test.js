@@ -134,6 +134,18 @@ test("an answer counts only in the browser that asked, once, and for a quarter o
   expect(browser.jar.size).toBe(5);
 });
 
+test("a code that comes back to another registration's address is not sent to the provider that was asked", async () => {
+  const issuer = await startIssuer([key]);
+  onTestFinished(() => issuer[Symbol.dispose]());
+  issuer.metadata = { authorization_endpoint: `${issuer.url}/authorize`, token_endpoint: `${issuer.url}/token` };
+  const settings = settingsWith({ asked: CLIENT, google: CLIENT }, { asked: { "issuer-uri": issuer.url } });
+  const browser = browserFor(await secured([me], settings));
+  const begun = await browser.fetch("/oauth2/authorization/asked");
+  const state = new URL(begun.headers.get("Location")).searchParams.get("state");
+  expect(await statusOf(browser, `/login/oauth2/code/google?code=for-google&state=${state}`)).toBe(401);
+  expect(issuer.calls).not.toContain("/token");
+});
+
 test("no return address leaves the site, as a browser reads it", async () => {
   const { begin, finish } = await withProvider({ registration: { scope: "openid" } });
   const pieces = [
@@ -198,11 +210,15 @@ test("a provider can be described by its addresses, with OpenID Connect or witho
     registration: { scope: "read:user" },
     provider: (url) => ({ ...addresses(url), "user-name-attribute": "id" }),
   });
-  await plain.logIn({ tokens: { id_token: undefined, scope: "read:user,repo" }, user: { id: 42, login: "ann" } });
+  await plain.logIn({
+    tokens: { id_token: undefined, scope: "read:user,repo" },
+    user: { id: 42, login: "ann", iss: "https://other.example" },
+    answer: { iss: "https://other.example" },
+  });
   expect(await (await plain.browser.fetch("/me")).json()).toEqual({
     name: "42",
     authorities: ["OAUTH2_USER", "SCOPE_read:user", "SCOPE_repo"],
-    claims: { id: 42, login: "ann" },
+    claims: { id: 42, login: "ann", iss: plain.issuer.url },
   });
 });
 

@@ -71,7 +71,7 @@ export async function createFlow(parts: FlowParts): Promise<Flow> {
     },
 
     async finish(c) {
-      const answer = new URL(c.req.url).searchParams;
+      const { pathname, searchParams: answer } = new URL(c.req.url);
       const cookie = cookieFor(answer.get("state") ?? "");
       const pending = (await cookies.read(c, cookie)) as Pending | undefined;
       const provider = pending && providers.get(pending.registration);
@@ -79,6 +79,10 @@ export async function createFlow(parts: FlowParts): Promise<Flow> {
         throw unauthorized(c, "Bearer", "This login has expired, or began in another browser. Start again.");
       cookies.remove(c, cookie);
       try {
+        // Otherwise one provider could pass the browser on to another, and be given the code that was that one's.
+        if (pathname !== new URL(pending.redirectUri).pathname) {
+          throw new LoginRefused("the answer came to the redirect-uri of another registration.");
+        }
         const { name, authorities, claims } = await provider.identify(answer, pending);
         const principal = { name, authorities: [...authorities, ...authoritiesIn(claims)], claims };
         await sessions.begin(c, { principal, registration: pending.registration });

@@ -81,7 +81,8 @@ export class Provider {
   async #exchange(answer: URLSearchParams, attempt: Attempt): Promise<{ claims: Claims; granted?: string }> {
     const { state, nonce, verifier, redirectUri } = attempt;
     const hasIssuer = !!this.#registration.provider.issuerUri;
-    let server = await this.#server.get();
+    const described = await this.#server.get();
+    let server = described;
     // With no issuer-uri there is no name to compare, and the configured keys alone vouch for the provider.
     if (!hasIssuer) server = { ...server, issuer: answer.get("iss") ?? server.issuer };
     const code = oauth.validateAuthResponse(server, this.#client, answer, state);
@@ -100,9 +101,10 @@ export class Provider {
     const checks = this.#isOpenId ? { expectedNonce: nonce, requireIdToken: true } : {};
     const tokens = await oauth.processAuthorizationCodeResponse(server, this.#client, response, checks);
 
+    // Plain OAuth 2 names no issuer, and an application needs one to tell the users of two providers apart.
     const vouched = this.#isOpenId
       ? await verifyToken(tokens.id_token as string, [this.#verifier], { clockTolerance: 60 })
-      : {};
+      : { iss: described.issuer };
     if (typeof vouched === "string") throw new LoginRefused(`its ID token was refused. ${vouched}`);
     return { claims: { ...(await this.#userInfo(server, tokens, vouched.sub)), ...vouched }, granted: tokens.scope };
   }
