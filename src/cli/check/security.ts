@@ -8,13 +8,13 @@ import { Binding } from "../../environment/binding/binding.ts";
 import type { Setting } from "../../environment/binding/setting.ts";
 import { propertySource } from "../../environment/property-source.ts";
 import type { AccessRulesDefinition } from "../../starters/security/access/access-rules.ts";
-import { authentication, hasIssuer } from "../../starters/security/authentication.ts";
+import { authentication } from "../../starters/security/authentication.ts";
 import { createTokens, ownTokenAuthenticator } from "../../starters/security/jwt/own-tokens.ts";
 import { JWT_PREFIX, resourceServer } from "../../starters/security/jwt/resource-server.ts";
 import { Tokens } from "../../starters/security/jwt/tokens.ts";
 import { createLogin } from "../../starters/security/login/login.ts";
 import { AccessRules, Authenticator } from "../../starters/security/roles.ts";
-import { type SecuritySettings, securitySettings } from "../../starters/security/settings.ts";
+import { hasIssuer, type SecuritySettings, securitySettings } from "../../starters/security/settings.ts";
 import { patternsOf } from "../../web/filters/path-patterns.ts";
 import type { Findings } from "./findings.ts";
 import { isOpen } from "./settings.ts";
@@ -44,7 +44,7 @@ export async function checkSecurity(context: Context, findings: Findings): Promi
 
   const { tokens, oauth2, user } = settings;
   const hasTokens = !!(tokens.secret || tokens.privateKey) || context.definitions(Tokens).length > 0;
-  if (hasTokens) await attempt(() => Promise.all([createTokens(tokens), ownTokenAuthenticator(tokens, false)]));
+  if (hasTokens) await attempt(() => Promise.all([createTokens(tokens), ownTokenAuthenticator(settings)]));
   if (!isSecured(context)) return;
 
   const { jwt } = oauth2.resourceserver;

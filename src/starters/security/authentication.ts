@@ -5,7 +5,7 @@ import type { Login } from "./login/login.ts";
 import { PasswordEncoder } from "./passwords/index.ts";
 import { type Principal, principalOf } from "./principal.ts";
 import { Authenticator, type Rejection } from "./roles.ts";
-import { type JwtSettings, securitySettings } from "./settings.ts";
+import { hasIssuer, securitySettings } from "./settings.ts";
 
 /** A caller, and the way by which they came in. */
 export interface Caller {
@@ -55,10 +55,6 @@ export class Authentication {
   }
 }
 
-export function hasIssuer({ issuerUri, jwkSetUri, publicKey, publicKeyLocation }: JwtSettings): boolean {
-  return !!(issuerUri || jwkSetUri || publicKey || publicKeyLocation);
-}
-
 /** It loads the ways in that are configured, and calls nobody. */
 export const authentication = bean("authentication", {
   inject: [
@@ -74,8 +70,7 @@ export const authentication = bean("authentication", {
     const { jwt } = oauth2.resourceserver;
     const authenticators = [...own];
     if (tokens.secret || tokens.privateKey) {
-      const sharesHeader = hasIssuer(jwt) && !jwt.header && tokens.scheme.toLowerCase() === "bearer";
-      authenticators.push(await (await import("./jwt/own-tokens.ts")).ownTokenAuthenticator(tokens, sharesHeader));
+      authenticators.push(await (await import("./jwt/own-tokens.ts")).ownTokenAuthenticator(settings));
     }
     if (hasIssuer(jwt)) {
       authenticators.push(await (await import("./jwt/resource-server.ts")).resourceServer(jwt, resources, log));

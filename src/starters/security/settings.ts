@@ -81,3 +81,12 @@ export const securitySettings = properties("boot.security", {
 export type SecuritySettings = BeanType<typeof securitySettings>;
 export type JwtSettings = SecuritySettings["oauth2"]["resourceserver"]["jwt"];
 export type ClientSettings = SecuritySettings["oauth2"]["client"];
+
+export function hasIssuer({ issuerUri, jwkSetUri, publicKey, publicKeyLocation }: JwtSettings): boolean {
+  return !!(issuerUri || jwkSetUri || publicKey || publicKeyLocation);
+}
+
+/** Whether the issuer's tokens come as `Authorization: Bearer`, and not in a proxy's header. */
+export function readsAuthorization({ header }: JwtSettings): boolean {
+  return !header || header.toLowerCase() === "authorization";
+}

@@ -226,17 +226,27 @@ describe("the application's own tokens", () => {
     ]);
   });
 
-  test("they share the Bearer scheme with an issuer's, and never cause a call to it", async () => {
-    const { issuer, app, call } = await withIssuer({}, { tokens: { secret: SECRET } });
-    const own = await (await app.get(Tokens)).issue({ name: "ann" });
-    expect([await statusOf(app, "/me", bearer(own)), await statusOf(app, "/me", bearer(`${own}x`))]).toEqual([
-      200, 401,
-    ]);
-    expect(issuer.calls).toEqual([]);
-    expect([await call(), await call({ iss: "self" }), await statusOf(app, "/me", bearer("x"))]).toEqual([
-      200, 401, 401,
-    ]);
+  test("their keys are imported once, for issuing and for letting in", async () => {
+    const importKey = vi.spyOn(crypto.subtle, "importKey");
+    onTestFinished(() => importKey.mockRestore());
+    await tokensOf({ secret: SECRET });
+    expect(importKey).toHaveBeenCalledOnce();
   });
+
+  test.each([{}, { header: "Authorization" }])(
+    "they share Bearer with an issuer (%j) and never call it",
+    async (jwt) => {
+      const { issuer, app, call } = await withIssuer(jwt, { tokens: { secret: SECRET } });
+      const own = await (await app.get(Tokens)).issue({ name: "ann" });
+      expect([await statusOf(app, "/me", bearer(own)), await statusOf(app, "/me", bearer(`${own}x`))]).toEqual([
+        200, 401,
+      ]);
+      expect(issuer.calls).toEqual([]);
+      expect([await call(), await call({ iss: "self" }), await statusOf(app, "/me", bearer("x"))]).toEqual([
+        200, 401, 401,
+      ]);
+    },
+  );
 });
 
 // Spring Security's own example of "password".

@@ -11,8 +11,17 @@ export interface OwnKeys {
   readonly verifiers: readonly Verifier[];
 }
 
+/** `Tokens` and the authenticator are separate beans, and get the same settings. */
+const imported = new WeakMap<object, OwnKeys>();
+
 /** The keys of the application's own tokens. */
 export async function ownKeys(settings: SecuritySettings["tokens"]): Promise<OwnKeys> {
+  const keys = imported.get(settings) ?? (await importKeys(settings));
+  imported.set(settings, keys);
+  return keys;
+}
+
+async function importKeys(settings: SecuritySettings["tokens"]): Promise<OwnKeys> {
   const { previousSecret, previousKey } = settings;
   const { signer, verifier } = await currentPair(settings);
   const verifiers = [verifier];

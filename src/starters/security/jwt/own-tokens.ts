@@ -3,15 +3,13 @@ import { credentialsOf } from "../credentials.ts";
 import { httpName, lifetimeOf } from "../faults.ts";
 import { type Principal, principalOf } from "../principal.ts";
 import type { Authenticator } from "../roles.ts";
-import type { SecuritySettings } from "../settings.ts";
+import { hasIssuer, readsAuthorization, type SecuritySettings } from "../settings.ts";
 import { nameIn } from "./claims.ts";
 import { type OwnKeys, ownKeys, TOKENS_PREFIX } from "./own-keys.ts";
 import type { Tokens } from "./tokens.ts";
 import { invalidToken, verifyToken } from "./verify.ts";
 
-type Settings = SecuritySettings["tokens"];
-
-export async function createTokens(settings: Settings): Promise<Tokens> {
+export async function createTokens(settings: SecuritySettings["tokens"]): Promise<Tokens> {
   const { issuer } = settings;
   const keys = await ownKeys(settings);
   const usualLifetime = lifetimeOf(`${TOKENS_PREFIX}.lifetime`, settings.lifetime);
@@ -34,18 +32,20 @@ export async function createTokens(settings: Settings): Promise<Tokens> {
   };
 }
 
-/** With `sharesHeader`, a token that names another issuer is left to the resource server. */
-export async function ownTokenAuthenticator(settings: Settings, sharesHeader: boolean): Promise<Authenticator> {
-  const { issuer } = settings;
-  const scheme = httpName(`${TOKENS_PREFIX}.scheme`, settings.scheme);
-  const keys = await ownKeys(settings);
+/** Where a resource server reads the same header, a token that names another issuer is left to that. */
+export async function ownTokenAuthenticator({ tokens, oauth2 }: SecuritySettings): Promise<Authenticator> {
+  const { issuer } = tokens;
+  const { jwt } = oauth2.resourceserver;
+  const scheme = httpName(`${TOKENS_PREFIX}.scheme`, tokens.scheme);
+  const isBearer = scheme.toLowerCase() === "bearer";
+  const sharesHeader = isBearer && hasIssuer(jwt) && readsAuthorization(jwt);
+  const keys = await ownKeys(tokens);
   return {
     name: "token",
     challenge: scheme,
-    openApi:
-      scheme.toLowerCase() === "bearer"
-        ? { type: "http", scheme: "bearer", bearerFormat: "JWT" }
-        : { type: "apiKey", in: "header", name: "Authorization", description: `${scheme} <token>` },
+    openApi: isBearer
+      ? { type: "http", scheme: "bearer", bearerFormat: "JWT" }
+      : { type: "apiKey", in: "header", name: "Authorization", description: `${scheme} <token>` },
     async authenticate(c) {
       const token = credentialsOf(c, scheme);
       if (token === undefined || (sharesHeader && claimedIssuerOf(token) !== issuer)) return undefined;

@@ -2,7 +2,7 @@ import type { Logger, Resources } from "../../../index.ts";
 import { credentialsOf } from "../credentials.ts";
 import { httpName, httpUrl } from "../faults.ts";
 import type { Authenticator } from "../roles.ts";
-import type { JwtSettings } from "../settings.ts";
+import { type JwtSettings, readsAuthorization } from "../settings.ts";
 import { authoritiesReader, nameIn } from "./claims.ts";
 import { issuerKeys } from "./issuer-keys.ts";
 import { invalidToken, type Verifier, verifyToken } from "./verify.ts";
@@ -12,7 +12,7 @@ export const JWT_PREFIX = "boot.security.oauth2.resourceserver.jwt";
 /** Accepts the tokens of an issuer. */
 export async function resourceServer(settings: JwtSettings, resources: Resources, log: Logger): Promise<Authenticator> {
   const { issuerUri, audiences, clockSkew, principalClaimName } = settings;
-  const header = settings.header ? httpName(`${JWT_PREFIX}.header`, settings.header) : undefined;
+  const header = settings.header ? httpName(`${JWT_PREFIX}.header`, settings.header) : "Authorization";
   const verifiers = await verifiersOf(settings, resources, log);
   const authoritiesIn = authoritiesReader(JWT_PREFIX, settings, ["scope", "scp"]);
   const options = {
@@ -20,7 +20,7 @@ export async function resourceServer(settings: JwtSettings, resources: Resources
     audience: audiences.length > 0 ? audiences : undefined,
     clockTolerance: Math.max(0, clockSkew / 1000),
   };
-  const isBearer = !header || header.toLowerCase() === "authorization";
+  const isBearer = readsAuthorization(settings);
 
   return {
     name: "jwt",
