@@ -12,7 +12,9 @@ export function refuseForgery(c: Context, credentials: Authenticator["ambient"],
   if (SAFE_METHODS.includes(c.req.method) && c.req.header("Upgrade")?.toLowerCase() !== "websocket") return;
   const site = c.req.header("Sec-Fetch-Site");
   const origin = c.req.header("Origin");
-  if (site === "same-origin" || site === "none" || trusted.some((url) => url.origin === origin)) return;
+  if (site === "same-origin" || site === "none") return;
+  // Not `url.origin`, which is "null" for an app's own scheme, and so equals what any sandboxed frame sends.
+  if (trusted.some(({ protocol, host }) => `${protocol}//${host}` === origin)) return;
   if (site === undefined) {
     // Browsers leave Sec-Fetch-Site out over plain HTTP. The scheme is not compared, as a proxy may have changed it.
     if (origin && URL.canParse(origin) && new URL(origin).host === new URL(c.req.url).host) return;
