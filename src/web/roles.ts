@@ -16,8 +16,8 @@ export interface Filter {
   readonly excludes?: (path: string) => unknown;
   /** Is asked about a request that no route matches, before the 404. */
   readonly lastResort?: (c: Context) => Promise<Response | undefined>;
-  /** Whether what that gives is only for the requests that have passed the filters. Otherwise it is a public file. */
-  readonly isLastResortGuarded?: boolean;
+  /** Whether that would give a file which is only for those who pass the filters. Without this, its files are public. */
+  readonly hasGuardedFile?: (c: Context) => Promise<boolean>;
 }
 
 export const Filter = token<Filter>("filter");

@@ -57,17 +57,21 @@ export function folderFilter(
  * alone, so that no other spelling gets it past a guard.
  */
 export function guardedFolders(folders: readonly PublicFolder[], base: string, cacheControl: string): Filter {
+  async function requestedFile(c: Context): Promise<PublicFile | undefined> {
+    const name = requestedName(c, base);
+    if (name === undefined) return undefined;
+    for (const folder of folders) {
+      const file = await folder.open(name);
+      if (file?.name === name) return file;
+    }
+    return undefined;
+  }
   return {
     paths: [],
-    isLastResortGuarded: true,
+    hasGuardedFile: async (c) => (await requestedFile(c)) !== undefined,
     async lastResort(c) {
-      const name = requestedName(c, base);
-      if (name === undefined) return undefined;
-      for (const folder of folders) {
-        const file = await folder.open(name);
-        if (file?.name === name) return send(c, name, file, cacheControl);
-      }
-      return undefined;
+      const file = await requestedFile(c);
+      return file && send(c, file.name, file, cacheControl);
     },
   };
 }

@@ -45,6 +45,8 @@ export interface Routing {
   entries(): RouteEntry[];
   /** The file of `public/` for a request with no endpoint, on a platform that serves files after the filters. */
   publicFile(c: Context): Promise<Response | undefined>;
+  /** @internal Whether a folder on the disk, which is served after the filters and the routes, has a file for the request. */
+  hasGuardedFile(c: Context): Promise<boolean>;
 }
 
 /**
@@ -87,8 +89,12 @@ export const Routing: BeanDefinition<Routing> = {
       },
       entries: () => table().mounts.flatMap(entriesOf),
       async publicFile(c) {
-        const files = table().filters.find(({ lastResort, isLastResortGuarded }) => lastResort && !isLastResortGuarded);
+        const files = table().filters.find(({ lastResort, hasGuardedFile }) => lastResort && !hasGuardedFile);
         return files?.lastResort?.(c);
+      },
+      async hasGuardedFile(c) {
+        const folders = table().filters.find(({ hasGuardedFile }) => hasGuardedFile);
+        return (await folders?.hasGuardedFile?.(c)) ?? false;
       },
     };
   },

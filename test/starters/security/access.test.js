@@ -1,5 +1,5 @@
 import { Validator } from "@seriousme/openapi-schema-validator";
-import { application, bean } from "edgeboot";
+import { application, autoConfiguration, bean } from "edgeboot";
 import { actuator } from "edgeboot/actuator";
 import { openapi, operation } from "edgeboot/openapi";
 import {
@@ -119,6 +119,15 @@ describe("rules", () => {
     await using app = await testApplication(application({ name: "shop", beans: [me, rulesOf()] }));
     expect(await statusOf(app, "/me")).toBe(401);
   });
+
+  test.each([
+    ["rules", rulesOf({ path: "/me", allow: ADMIN })],
+    ["an authenticator", authenticator("own", { authenticate: () => undefined })],
+  ])("another starter that declares %s brings it along too", async (_, declared) => {
+    const starters = [autoConfiguration("company", { beans: [declared] })];
+    await using app = await testApplication(application({ name: "shop", beans: [me], starters }));
+    expect(await statusOf(app, "/me")).toBe(401);
+  });
 });
 
 describe("allow", () => {
@@ -203,6 +212,27 @@ test("a folder of uploads stands behind the rules, and a file there has one name
   expect(await statuses(app, "/b.txt")).toEqual([401, 200, 200]);
   expect(await statuses(app, "/open/plan.html")).toEqual([401, 403, 200]);
   expect(await statuses(app, "/open/plan")).toEqual([404, 404, 404]);
+});
+
+test.each([
+  ["alone", [allow("anyone")]],
+  ["before other middleware", [allow("anyone"), cors()]],
+])("an allow that is passed to use %s does not open a folder of uploads", async (_, middleware) => {
+  const uploads = folderWith({ "open/a.txt": "a", "b.txt": "b", "admin/c.txt": "c" });
+  const properties = { "spring.web.resources.static-locations": `file:${uploads}` };
+  const pages = on((app) =>
+    app
+      .use("/admin/*", allow(ADMIN))
+      .use(...middleware)
+      .get("/about", ok)
+      .use("/mounted/*", (c, _next) => ok(c)),
+  );
+  const app = await secured([pages, rulesOf({ path: "/open/*", allow: "anyone" })], {}, { properties });
+  expect(await statuses(app, "/b.txt")).toEqual([401, 200, 200]);
+  expect(await statuses(app, "/b.txt", { headers: { Range: "bytes=9-" } })).toEqual([401, 416, 416]);
+  expect(await statuses(app, "/admin/c.txt")).toEqual([401, 403, 200]);
+  for (const path of ["/open/a.txt", "/about", "/mounted/a"]) expect(await statusOf(app, path)).toBe(200);
+  expect(await statusOf(app, "/missing")).toBe(404);
 });
 
 describe("preflights", () => {
@@ -318,6 +348,15 @@ describe("the caller", () => {
     expect(await statusOf(app, "/me", { headers: { Upgrade: "websocket", Origin: "https://other.example" } })).toBe(
       403,
     );
+  });
+
+  test("a trusted origin with another scheme than HTTP does not stand for pages without an origin", async () => {
+    const own = authenticator("own", { usesCookie: true, authenticate: () => ({ name: "ann" }) });
+    const app = await secured([me, own], { csrf: { "trusted-origins": "capacitor://app, https://App.example:443/" } });
+    const from = (Origin) =>
+      statusOf(app, "/me", { method: "POST", headers: { Origin, "Sec-Fetch-Site": "cross-site" } });
+    const origins = ["null", "capacitor://other", "capacitor://app", "https://app.example"];
+    expect(await Promise.all(origins.map(from))).toEqual([403, 403, 200, 200]);
   });
 });
 

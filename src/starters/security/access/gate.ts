@@ -40,8 +40,11 @@ export function gate(
     if (loginStep) return loginStep;
 
     const ahead = routing.ahead(c);
-    const management = managementRouteOf(ahead.at(-1)?.handler);
-    const demands = demandsOf(c, ahead, management ? await managementRequirement(management, c) : "authenticated");
+    const last = ahead.at(-1);
+    const management = managementRouteOf(last?.handler);
+    const fallback = management ? await managementRequirement(management, c) : "authenticated";
+    const isFile = last?.role === "middleware" && (await routing.hasGuardedFile(c));
+    const demands = demandsOf(c, ahead, fallback, isFile);
     // The actuator's own token is in the same header, and a probe must not wait for an issuer.
     const needsNoCaller = management && demands.every(({ requirement }) => requirement === "anyone");
     const caller = needsNoCaller

@@ -4,14 +4,17 @@ import type { Rule } from "./access-rules.ts";
 import { takesAllOf } from "./patterns.ts";
 import { type Demand, type Requirement, requirementOf } from "./requirement.ts";
 
-/** Gives all that a request has to meet. `fallback` holds unless a rule or the route surely speaks for the request. */
-export type RuleBook = (c: Context, ahead: readonly MatchedEntry[], fallback: Requirement) => Demand[];
+/**
+ * Gives all that a request has to meet. `fallback` holds unless a rule or the route surely speaks for the request. An
+ * `allow` does not speak for a file, which belongs to no routes bean.
+ */
+export type RuleBook = (c: Context, ahead: readonly MatchedEntry[], fallback: Requirement, isFile: boolean) => Demand[];
 
 export async function ruleBook(rules: readonly Rule[], routing: Routing): Promise<RuleBook> {
   const matchers: [Rule, PathMatcher][] = [];
   for (const rule of rules) matchers.push([rule, await routing.matcher(rule.paths)]);
 
-  return ({ req: { method, path } }, ahead, fallback) => {
+  return ({ req: { method, path } }, ahead, fallback, isFile) => {
     const demands: Demand[] = [];
     let isDecided = false;
     for (const [{ methods, requirement }, { mayMatch, surelyMatches }] of matchers) {
@@ -26,7 +29,7 @@ export async function ruleBook(rules: readonly Rule[], routing: Routing): Promis
       const requirement = entry.role === "middleware" && requirementOf(entry.handler);
       if (!requirement) continue;
       demands.push({ requirement, params: entry.params, source: entry.handler });
-      isDecided ||= speaksFor(entry, ahead);
+      isDecided ||= !isFile && speaksFor(entry, ahead);
     }
     return isDecided ? demands : [...demands, { requirement: fallback }];
   };
