@@ -10,7 +10,7 @@ import { answers, covers, overlaps, reachesOf, reachOf, wrapsAnother } from "../
 import { requirementOf } from "../../starters/security/access/requirement.ts";
 import { AccessRules } from "../../starters/security/roles.ts";
 import { isPublic, spellingsOf } from "../../web/files/names.ts";
-import { coverageOf } from "../../web/filters/path-patterns.ts";
+import { coverageOf, patternsOf } from "../../web/filters/path-patterns.ts";
 import { contextPathOf, WEB_SETTINGS } from "../../web/settings.ts";
 import { staticLocationsOf } from "../build/public-folder.ts";
 import type { Findings } from "./findings.ts";
@@ -59,8 +59,9 @@ export async function checkAccess(outline: AccessOutline, root: string, findings
       const path = rule.paths[place] as string;
       const name = printable(`The rule for ${[...reach.methods, path].join(" ")} in ${quote(rule.bean)}`);
       const hiding = rules.slice(0, index).find((other) => reachesOf(other, base).some((wide) => covers(wide, reach)));
-      const isCovered = await coverageOf("", [path.replace(/^\*$|\/\*\*$/, "/*")]);
-      const file = /^\/?\*+$/.test(path) ? undefined : files.find((name) => spellingsOf(name).some(isCovered));
+      const patterns = patternsOf(path);
+      const isCovered = await coverageOf("", patterns);
+      const file = patterns.includes("/*") ? undefined : files.find((name) => spellingsOf(name).some(isCovered));
       if (hiding) {
         findings.warn(
           `${name} is never reached: that for ${printable(hiding.paths.join(", "))} comes first. Put it before that one.`,

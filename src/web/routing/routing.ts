@@ -6,6 +6,7 @@ import { type Context as ApplicationContext, CONTEXT } from "../../context/conte
 import { coverageOf, exclusionOf, type PathOptions, patternsOf } from "../filters/path-patterns.ts";
 import { tables } from "../roles.ts";
 import { contextPath } from "../settings.ts";
+import { takesAllOf } from "./containment.ts";
 import { handlerOf, isEndpoint, paramsAt } from "./hono-internals.ts";
 import type { Mount, Route, Table } from "./table.ts";
 
@@ -49,6 +50,14 @@ export interface Routing {
   hasGuardedFile(c: Context): Promise<boolean>;
 }
 
+/** What can be said of patterns with no application running, as `edgeboot check` has to. */
+export interface RoutingDefinition extends BeanDefinition<Routing> {
+  /** @internal */
+  readonly patternsOf: typeof patternsOf;
+  /** @internal */
+  readonly takesAllOf: typeof takesAllOf;
+}
+
 /**
  * Injects the dispatcher's view of paths and routes.
  *
@@ -58,12 +67,14 @@ export interface Routing {
  *   create: (routing) => (c, next) => (c.header("X-Route", routing.ahead(c).at(-1)?.path), next()),
  * });
  */
-export const Routing: BeanDefinition<Routing> = {
+export const Routing: RoutingDefinition = {
   kind: "bean",
   name: "routing",
   anonymous: true,
   destroy: false,
   inject: [CONTEXT, contextPath],
+  patternsOf,
+  takesAllOf,
   create(context: ApplicationContext, base: string): Routing {
     // The dispatcher is created after the filters that inject this.
     const table = (): Pick<Table, "filters" | "mounts"> => tables.get(context) ?? { filters: [], mounts: [] };

@@ -1,9 +1,8 @@
 // What the rule book decides for one request, worked out for all the requests of a route.
 
-import type { RouteEntry } from "../../../web/index.ts";
+import { type RouteEntry, Routing } from "../../../web/index.ts";
 import { managementRouteOf } from "../../actuator/index.ts";
 import type { Rule } from "./access-rules.ts";
-import { takesAllOf } from "./patterns.ts";
 import { answers, covers, overlaps, type Reach, reachesOf, reachOf } from "./reach.ts";
 import { type Requirement, requirementOf } from "./requirement.ts";
 import type { GuardedRoute } from "./route-access-token.ts";
@@ -77,7 +76,7 @@ function demandsOn(
 function narrowedTo(part: Reach, route: Reach): Reach {
   return {
     methods: route.methods.length > 0 ? route.methods : part.methods,
-    path: takesAllOf(part.path, route.path) ? route.path : part.path,
+    path: Routing.takesAllOf(part.path, route.path) ? route.path : part.path,
   };
 }
 

@@ -1,7 +1,7 @@
 import { mergePath } from "hono/utils/url";
-import type { RouteEntry } from "../../../web/index.ts";
+import { type RouteEntry, Routing } from "../../../web/index.ts";
 import type { Rule } from "./access-rules.ts";
-import { mayShare, takesAllOf } from "./patterns.ts";
+import { mayShare } from "./overlap.ts";
 import { requirementOf } from "./requirement.ts";
 
 /** Requests, by one pattern and any number of methods. Without a method it is all of them. */
@@ -12,7 +12,7 @@ export interface Reach {
 
 export function reachesOf({ methods, paths }: Rule, base: string): Reach[] {
   const own = methods.filter((method) => method !== "HEAD" || !methods.includes("GET"));
-  return paths.map((path) => ({ methods: own, path: mergePath(base || "/", path.replace(/^\*$|\/\*\*$/, "/*")) }));
+  return Routing.patternsOf(paths).map((path) => ({ methods: own, path: mergePath(base || "/", path) }));
 }
 
 export function reachOf({ method, path }: RouteEntry): Reach {
@@ -23,7 +23,7 @@ export function covers(wide: Reach, narrow: Reach): boolean {
   const hasMethods =
     wide.methods.length === 0 ||
     (narrow.methods.length > 0 && narrow.methods.every((method) => wide.methods.includes(method)));
-  return hasMethods && takesAllOf(wide.path, narrow.path);
+  return hasMethods && Routing.takesAllOf(wide.path, narrow.path);
 }
 
 export function overlaps(a: Reach, b: Reach): boolean {

@@ -1,7 +1,6 @@
 import type { Context } from "hono";
-import type { MatchedEntry, PathMatcher, RouteEntry, Routing } from "../../../web/index.ts";
+import { type MatchedEntry, type PathMatcher, type RouteEntry, Routing } from "../../../web/index.ts";
 import type { Rule } from "./access-rules.ts";
-import { takesAllOf } from "./patterns.ts";
 import { type Demand, type Requirement, requirementOf } from "./requirement.ts";
 
 /**
@@ -43,5 +42,8 @@ export async function ruleBook(rules: readonly Rule[], routing: Routing): Promis
 export function speaksFor(mark: RouteEntry, way: readonly RouteEntry[]): boolean {
   const last = way.at(-1) as RouteEntry;
   const before = way.slice(0, way.indexOf(mark));
-  return mark.bean === last.bean && before.every(({ role, path }) => role === "filter" || takesAllOf(path, last.path));
+  return (
+    mark.bean === last.bean &&
+    before.every(({ role, path }) => role === "filter" || Routing.takesAllOf(path, last.path))
+  );
 }
