@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import type { MatchedEntry, Routing } from "../../../web/index.ts";
+import type { MatchedEntry, RouteEntry, Routing } from "../../../web/index.ts";
 import { answers } from "./reach.ts";
 import { withParams } from "./requirement.ts";
 
@@ -16,10 +16,9 @@ export function isPreflight({ req }: Context): boolean {
  * headers, so it stops short of what answers other methods too, and its reply has no body.
  */
 export async function answerPreflight(c: Context, ahead: readonly MatchedEntry[], routing: Routing): Promise<Response> {
-  const entries = routing.entries();
+  const catchAlls = catchAllsOf(routing);
   const isOffLimits = ({ method, path, handler }: MatchedEntry): boolean =>
-    method === "ALL" &&
-    entries.some((entry, place) => entry.handler === handler && entry.path === path && answers(entries, place));
+    method === "ALL" && catchAlls.some((entry) => entry.handler === handler && entry.path === path);
 
   async function runFrom(index: number): Promise<void> {
     const entry = ahead[index];
@@ -39,4 +38,15 @@ export async function answerPreflight(c: Context, ahead: readonly MatchedEntry[]
     c.res.headers.delete("Content-Length");
   }
   return c.res;
+}
+
+const knownCatchAlls = new WeakMap<Routing, RouteEntry[]>();
+
+/** The entries that answer every method. Finding them compares each route with all later ones, so it is done once. */
+function catchAllsOf(routing: Routing): RouteEntry[] {
+  const catchAlls =
+    knownCatchAlls.get(routing) ??
+    routing.entries().filter(({ method }, place, entries) => method === "ALL" && answers(entries, place));
+  knownCatchAlls.set(routing, catchAlls);
+  return catchAlls;
 }
