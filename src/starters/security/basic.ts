@@ -50,7 +50,10 @@ function decoded(base64: string): string {
   }
 }
 
-/** The platform compares a signature in constant time, whatever the lengths of the two texts. */
+/**
+ * The platform compares a signature in constant time, whatever the lengths of the two texts. Hono's `timingSafeEqual`
+ * lies in a file that every start loads, and would make that longer.
+ */
 async function isSameText(offered: string, expected: string): Promise<boolean> {
   const bytes = (text: string) => new TextEncoder().encode(text);
   const hmac = { name: "HMAC", hash: "SHA-256" };

@@ -10,6 +10,13 @@ const ASYMMETRIC = ["RS256", "RS384", "RS512", "PS256", "PS384", "PS512", "ES256
 /** The algorithms that an issuer's published keys can stand for. */
 export const ISSUER_ALGORITHMS: readonly string[] = ASYMMETRIC;
 
+// Here, because on Workers a file that two lazy modules share is one more module for the first token to load.
+export const JWT_PREFIX = "boot.security.oauth2.resourceserver.jwt";
+/** How long an issuer has for one answer. */
+export const CALL_TIMEOUT = 5_000;
+/** How long an issuer that has failed is left alone. */
+export const PAUSE_AFTER_FAILURE = 2_000;
+
 const authorityClaims = {
   authoritiesClaimName: text,
   authoritiesClaimExpressions: list(string(), []),

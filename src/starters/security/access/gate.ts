@@ -1,15 +1,15 @@
-import type { Context, MiddlewareHandler } from "hono";
+import type { MiddlewareHandler } from "hono";
 import type { BeanType } from "../../../index.ts";
-import type { MatchedEntry, Routing } from "../../../web/index.ts";
+import type { Routing } from "../../../web/index.ts";
 import { managementRouteOf } from "../../actuator/index.ts";
-import type { Authentication, Caller } from "../authentication.ts";
+import type { Authentication } from "../authentication.ts";
 import { beginVisit } from "../principal.ts";
 import type { PrincipalHolder } from "../roles.ts";
 import { managementRequirement } from "./management.ts";
 import { type Demand, isMet } from "./requirement.ts";
 import type { RuleBook } from "./rule-book.ts";
 
-const loadRefusals = () => import("./refusals.ts");
+const loadTurnAway = () => import("./turn-away.ts");
 
 /** Finds out who is calling, and lets the request go on only if it meets all that is demanded of it. */
 export function gate(
@@ -19,21 +19,6 @@ export function gate(
   holder: BeanType<typeof PrincipalHolder> | undefined,
 ): MiddlewareHandler {
   const { login, challenge } = authentication;
-
-  async function refusal(c: Context, caller: Caller | undefined): Promise<Error> {
-    const { forbidden, unauthorized } = await loadRefusals();
-    return caller ? forbidden(c, caller.through.challenge) : unauthorized(c, challenge);
-  }
-
-  async function turnAway(c: Context, ahead: readonly MatchedEntry[], caller: Caller | undefined): Promise<Response> {
-    const preflights = c.req.method === "OPTIONS" ? await import("./preflight.ts") : undefined;
-    if (preflights?.isPreflight(c)) return preflights.answerPreflight(c, ahead, routing);
-    // Other platforms have served the public files before this filter.
-    const file = ahead.at(-1)?.role === "endpoint" ? undefined : await routing.publicFile(c);
-    const instead = file ?? (caller ? undefined : login?.invite(c));
-    if (instead) return instead;
-    throw await refusal(c, caller);
-  }
 
   return async (c, next) => {
     const loginStep = login?.answer(c);
@@ -50,20 +35,19 @@ export function gate(
     const caller = needsNoCaller
       ? undefined
       : await (management ? authentication.identifyOnce(c) : authentication.identify(c));
-    if (caller && "rejected" in caller) {
-      throw (await loadRefusals()).unauthorized(c, caller.challenge ?? challenge, caller.rejected);
-    }
+    if (caller && "rejected" in caller) throw (await loadTurnAway()).refusal(c, authentication, caller);
     const principal = caller?.principal;
 
     const require = async (demand: Demand): Promise<void> => {
-      if (!(await isMet(demand, principal, c))) throw await refusal(c, caller);
+      if (!(await isMet(demand, principal, c))) throw (await loadTurnAway()).refusal(c, authentication, caller);
     };
     beginVisit(c, { principal, demands, challenge, require });
     if (holder && principal) await holder.set(principal);
 
     for (const demand of demands) {
       const verdict = isMet(demand, principal, c);
-      if (verdict !== true && !(await verdict)) return turnAway(c, ahead, caller);
+      if (verdict !== true && !(await verdict))
+        return (await loadTurnAway()).turnAway(c, authentication, caller, routing);
     }
     // Asked first: Deno closes a request that it has upgraded, and the reply to one cannot be copied.
     const isByCookie = caller?.through.ambient === "cookie" && !c.req.header("Upgrade");

@@ -1,8 +1,7 @@
 import type { Resources } from "../../../index.ts";
 import { invalidSetting } from "../faults.ts";
-import type { JwtSettings } from "../settings.ts";
+import { JWT_PREFIX, type JwtSettings } from "../settings.ts";
 import { readPublicKey } from "./pem.ts";
-import { JWT_PREFIX } from "./resource-server.ts";
 import type { Verifier } from "./verify.ts";
 
 /** The issuer's key where the configuration has it, as text or as a file. */

@@ -1,5 +1,5 @@
 import * as oauth from "oauth4webapi";
-import { CALL_TIMEOUT } from "./fetched.ts";
+import { CALL_TIMEOUT } from "../settings.ts";
 
 /** As in Spring, a configured address may be plain HTTP, as one inside a cluster is. `edgeboot check` warns of it. */
 export function callOptions(configured: URL) {

@@ -1,24 +1,14 @@
 import type { Logger } from "../../../index.ts";
-import { Problem } from "../../../web/index.ts";
-
-/** How long the issuer has for one answer. */
-export const CALL_TIMEOUT = 5_000;
+import { CALL_TIMEOUT, PAUSE_AFTER_FAILURE } from "../settings.ts";
 
 /** An attempt may take a few calls. One that is older than this was dropped, as Workers does when a client leaves. */
 const LONGEST_ATTEMPT = 2 * CALL_TIMEOUT;
 const FRESH_FOR = 5 * 60_000;
 /** An outage of the issuer is bridged, but a key that it has withdrawn does not work for ever. */
 const USABLE_FOR = 24 * 60 * 60_000;
-const PAUSE_AFTER_FAILURE = 2_000;
 /** With a value to go on, only one request in this time waits for an issuer that is down. */
 const PAUSE_WHILE_BRIDGING = 30_000;
 const PAUSE_BETWEEN_RENEWALS = 10_000;
-
-/** The issuer could not be asked, so nothing can be said about the caller. */
-export function issuerUnavailable(cause: Error): Problem {
-  const headers = { "Retry-After": String(PAUSE_AFTER_FAILURE / 1000) };
-  return new Problem(503, { detail: "The identity provider cannot be reached." }, { headers, cause });
-}
 
 /** Something that an issuer publishes. However many requests ask, one call is made at a time, with pauses between. */
 export class Fetched<T> {
@@ -63,7 +53,8 @@ export class Fetched<T> {
     const before = this.#known;
     while (this.#isLoading) await new Promise((resolve) => setTimeout(resolve, 10));
     if (this.#known === before && !this.#failedWithin(PAUSE_AFTER_FAILURE)) await this.#attempt();
-    if (this.#failure) throw issuerUnavailable(this.#failure.error);
+    const failure = this.#failure;
+    if (failure) throw (await import("./unavailable.ts")).issuerUnavailable(failure.error);
     return this.#known?.value as T;
   }
 

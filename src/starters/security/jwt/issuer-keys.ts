@@ -3,7 +3,8 @@ import { JWKSNoMatchingKey } from "jose/errors";
 import { createLocalJWKSet } from "jose/jwks/local";
 import type { JWTVerifyGetKey } from "jose/jwt/verify";
 import type { Logger } from "../../../index.ts";
-import { CALL_TIMEOUT, Fetched } from "./fetched.ts";
+import { CALL_TIMEOUT } from "../settings.ts";
+import { Fetched } from "./fetched.ts";
 import type { Verifier } from "./verify.ts";
 
 /** An issuer's tokens have a few headers between them, and a client can invent any number. */

@@ -1,5 +1,6 @@
-import { invalidSetting, missingSecret, secretBytes } from "../faults.ts";
+import { invalidSetting } from "../faults.ts";
 import type { SecuritySettings } from "../settings.ts";
+import { missingSecret, secretBytes } from "../signing-settings.ts";
 import type { KeyPair } from "./pem.ts";
 import { type Verifier, verifierOf } from "./verify.ts";
 

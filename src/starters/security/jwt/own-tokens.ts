@@ -1,9 +1,10 @@
 import { decodeJwt } from "jose/jwt/decode";
 import { credentialsOf } from "../credentials.ts";
-import { httpName, lifetimeOf } from "../faults.ts";
+import { httpName } from "../faults.ts";
 import { type Principal, principalOf } from "../principal.ts";
 import type { Authenticator } from "../roles.ts";
 import { hasIssuer, readsAuthorization, type SecuritySettings } from "../settings.ts";
+import { lifetimeOf } from "../signing-settings.ts";
 import { nameIn } from "./claims.ts";
 import { type OwnKeys, ownKeys, TOKENS_PREFIX } from "./own-keys.ts";
 import type { Tokens } from "./tokens.ts";

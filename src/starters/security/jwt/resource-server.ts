@@ -2,12 +2,10 @@ import type { Logger, Resources } from "../../../index.ts";
 import { credentialsOf } from "../credentials.ts";
 import { httpName, httpUrl } from "../faults.ts";
 import type { Authenticator } from "../roles.ts";
-import { type JwtSettings, readsAuthorization } from "../settings.ts";
+import { JWT_PREFIX, type JwtSettings, readsAuthorization } from "../settings.ts";
 import { authoritiesReader, nameIn } from "./claims.ts";
 import { issuerKeys } from "./issuer-keys.ts";
 import { invalidToken, type Verifier, verifyToken } from "./verify.ts";
-
-export const JWT_PREFIX = "boot.security.oauth2.resourceserver.jwt";
 
 /** Accepts the tokens of an issuer. */
 export async function resourceServer(settings: JwtSettings, resources: Resources, log: Logger): Promise<Authenticator> {

@@ -4,8 +4,8 @@ import type { CookieOptions } from "hono/utils/cookie";
 import type { JWTPayload } from "jose";
 import { JOSEError } from "jose/errors";
 import { jwtDecrypt } from "jose/jwt/decrypt";
-import { missingSecret, secretBytes } from "../faults.ts";
 import type { SecuritySettings } from "../settings.ts";
+import { missingSecret, secretBytes } from "../signing-settings.ts";
 
 const FORMAT = "v1.";
 

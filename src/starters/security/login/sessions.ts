@@ -1,7 +1,8 @@
 import type { Context } from "hono";
-import { httpName, invalidSetting, lifetimeOf } from "../faults.ts";
+import { httpName, invalidSetting } from "../faults.ts";
 import type { Claims, Principal } from "../principal.ts";
 import type { SecuritySettings } from "../settings.ts";
+import { lifetimeOf } from "../signing-settings.ts";
 import { SealedCookies } from "./sealed-cookies.ts";
 
 /** Browsers keep no cookie for longer. */
