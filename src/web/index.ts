@@ -9,6 +9,8 @@ export { multipartLimits } from "./features/multipart-limits.ts";
 export { secureHeaders } from "./features/secure-headers.ts";
 export { serverHeader } from "./features/server-header.ts";
 export { FetchHandler } from "./fetch-handler.ts";
+/** @internal Storage answers ranges as the static files do. */
+export { requestedRange } from "./files/requested-range.ts";
 export { filter } from "./filters/filter.ts";
 export { interceptor } from "./filters/interceptor.ts";
 export { type FieldError, ValidationProblem, validate } from "./input/validate.ts";

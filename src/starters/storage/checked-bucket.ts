@@ -1,6 +1,6 @@
 import { type ApplicationContext, BootError, type Provider } from "../../index.ts";
 import { StoreFault, shown } from "./errors.ts";
-import { RESERVED_PREFIX, storedKey, storedPrefix } from "./keys.ts";
+import { byteLength, MAX_KEY_BYTES, RESERVED_PREFIX, storedKey, storedPrefix } from "./keys.ts";
 import { checkRange, spanOf } from "./ranges.ts";
 import type { StoreBucket } from "./store.ts";
 import type {
@@ -47,7 +47,7 @@ export class CheckedBucket implements Bucket {
       code: "EB_OBJECT_CONFLICT",
       description: `${shown(key)} in the bucket "${this.name}" ${upload.ifAbsent ? "exists already" : "has changed or is gone"}.`,
       action: "Nothing was stored. Read the object again, and decide anew.",
-      facts: { bucket: this.name, key },
+      facts: { bucket: this.name, key, condition: upload.ifAbsent ? "ifAbsent" : "ifMatch" },
     });
   }
 
@@ -102,7 +102,8 @@ export class CheckedBucket implements Bucket {
     const key = storedKey(written);
     try {
       const found = await call(key);
-      return found || key === written ? found : await call(written);
+      const hasOtherSpelling = key !== written && byteLength(written) <= MAX_KEY_BYTES;
+      return found || !hasOtherSpelling ? found : await call(written);
     } catch (cause) {
       throw this.#failed(`${action} ${shown(key)}`, cause);
     }

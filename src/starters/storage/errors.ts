@@ -5,6 +5,15 @@ export function invalid(description: string, action: string): BootError {
   return new BootError({ code: "EB_OBJECT_INVALID", description, action });
 }
 
+/** The same for a value that often comes from a request, which is then answered with 400. */
+export function invalidInput(
+  input: "key" | "content type" | "metadata" | "size" | "ETag",
+  description: string,
+  action: string,
+): BootError {
+  return new BootError({ code: "EB_OBJECT_INVALID", description, action, facts: { input } });
+}
+
 /** A refusal of the store's, with what to do about it. The bucket adds which call it was. */
 export class StoreFault extends Error {
   readonly action: string;

@@ -1,6 +1,6 @@
-import { invalid, shown } from "./errors.ts";
+import { invalidInput, shown } from "./errors.ts";
 
-const MAX_KEY_BYTES = 1024;
+export const MAX_KEY_BYTES = 1024;
 
 /** Below it a store keeps what is not yet an object. */
 export const RESERVED_PREFIX = ".edgeboot/";
@@ -13,8 +13,9 @@ export function faultOfKey(key: string): string | undefined {
   if (key === "") return "it is empty";
   const fault = faultOfText(key);
   if (fault) return fault;
-  // A URL cannot name these: every parser resolves them, even when they are escaped.
-  if (/(^|\/)\.\.?(\/|$)/.test(key)) return 'a part of it is "." or ".."';
+  // A URL cannot name these: every parser resolves them, even when they are escaped. Some servers also resolve them
+  // between backslashes, which would take a key out of its prefix.
+  if (/(^|[/\\])\.\.?([/\\]|$)/.test(key)) return 'a part of it is "." or ".."';
   return key.startsWith(RESERVED_PREFIX) ? `${RESERVED_PREFIX} is reserved` : undefined;
 }
 
@@ -38,7 +39,7 @@ export function storedPrefix(prefix: string): string {
 function normalized(text: string, role: string, fault: string | undefined): string {
   if (!fault) return text.normalize();
   const action = `Use up to ${MAX_KEY_BYTES} bytes of text. A name that a user chose is safer in the metadata than in the key.`;
-  throw invalid(`${shown(text)} cannot be ${role}: ${fault}.`, action);
+  throw invalidInput("key", `${shown(text)} cannot be ${role}: ${fault}.`, action);
 }
 
 export function byteLength(text: string): number {

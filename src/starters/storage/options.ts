@@ -1,6 +1,6 @@
 // Checks what ends up in a header of S3's, so that every store refuses the same.
 
-import { invalid, shown } from "./errors.ts";
+import { invalid, invalidInput, shown } from "./errors.ts";
 import { byteLength, NOT_TEXT } from "./keys.ts";
 import { isCount } from "./ranges.ts";
 import type { PresignOptions, PutOptions } from "./types.ts";
@@ -12,7 +12,8 @@ const MAX_EXPIRY = 7 * 24 * 3600_000;
 export function checkContentType(contentType: string): string {
   const isValid = typeof contentType === "string" && /^(?=.{3,255}$) *[!-~]+\/[ -~]+$/.test(contentType);
   if (isValid) return contentType.trim();
-  throw invalid(
+  throw invalidInput(
+    "content type",
     `${shown(contentType)} is not a content type.`,
     "Give one like image/png, in up to 255 ASCII characters.",
   );
@@ -20,7 +21,7 @@ export function checkContentType(contentType: string): string {
 
 export function checkSize(size: number | undefined): void {
   if (size === undefined || isCount(size, 0)) return;
-  throw invalid(`${shown(size)} is not a size.`, "Give a whole number of bytes, or leave it out.");
+  throw invalidInput("size", `${shown(size)} is not a size.`, "Give a whole number of bytes, or leave it out.");
 }
 
 export function checkMetadata(metadata: Readonly<Record<string, string>>): Record<string, string> {
@@ -31,11 +32,15 @@ export function checkMetadata(metadata: Readonly<Record<string, string>>): Recor
       const action = "Use lower-case letters, digits, dashes and underscores, as in owner-id. S3 keeps no capitals.";
       throw invalid(`${shown(name)} cannot be a name in metadata.`, action);
     }
-    if (typeof value !== "string" || NOT_TEXT.test(value))
-      throw invalid(`The metadata ${shown(name)} is not one line of text.`, "Give text with no control characters.");
+    if (typeof value !== "string" || NOT_TEXT.test(value)) {
+      const action = "Give text with no control characters.";
+      throw invalidInput("metadata", `The metadata ${shown(name)} is not one line of text.`, action);
+    }
     bytes += name.length + byteLength(value);
-    if (bytes > MAX_METADATA_BYTES)
-      throw invalid(`The metadata has more than ${MAX_METADATA_BYTES} bytes.`, "Keep the rest in a database.");
+    if (bytes > MAX_METADATA_BYTES) {
+      const action = "Keep the rest in a database.";
+      throw invalidInput("metadata", `The metadata has more than ${MAX_METADATA_BYTES} bytes.`, action);
+    }
   }
   return Object.fromEntries(entries);
 }
@@ -46,7 +51,8 @@ export function checkCondition({ ifAbsent, ifMatch }: PutOptions): Pick<PutOptio
   if (ifAbsent) throw invalid("A put has both ifAbsent and ifMatch, which cannot both hold.", "Give one of them.");
   const etag = typeof ifMatch === "string" && /^("?)([\w.:+/=-]{1,200})\1$/.exec(ifMatch)?.[2];
   if (etag) return { ifMatch: etag };
-  throw invalid(`${shown(ifMatch)} is not an object's ETag.`, "Give ifMatch the etag from put, get, head or list.");
+  const action = "Give ifMatch the etag from put, get, head or list.";
+  throw invalidInput("ETag", `${shown(ifMatch)} is not an object's ETag.`, action);
 }
 
 export function checkPresigning(options: PresignOptions): PresignOptions & { readonly expiresIn: number } {

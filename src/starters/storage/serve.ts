@@ -1,10 +1,10 @@
 // RFC 9110's conditions and ranges, for one object.
 
 import type { BootError } from "../../index.ts";
-import { Problem } from "../../web/index.ts";
+import { Problem, requestedRange } from "../../web/index.ts";
 import { attachment } from "./disposition.ts";
 import { faultOfKey } from "./keys.ts";
-import { type Span, spanOf } from "./ranges.ts";
+import type { Span } from "./ranges.ts";
 import { BINARY, type Bucket, type ObjectInfo, type ServeOptions } from "./types.ts";
 
 const CONDITIONS = ["Range", "If-Match", "If-None-Match", "If-Modified-Since", "If-Unmodified-Since"];
@@ -73,16 +73,10 @@ function modifiedAt({ lastModified }: ObjectInfo): number {
   return Math.floor(lastModified.getTime() / 1000) * 1000;
 }
 
-/** Several ranges, or a malformed one, get the whole object, as the RFC allows. */
 function rangeOf(info: ObjectInfo, headers: Headers): Span | undefined {
-  const [, first, last] = /^bytes=(\d*)-(\d*)$/i.exec(headers.get("Range") ?? "") ?? [];
   const version = headers.get("If-Range");
   const isCurrent = version === null || version === `"${info.etag}"` || version === info.lastModified.toUTCString();
-  if (!isCurrent || !(first || last) || info.size === 0) return undefined;
-  if (!first) return spanOf({ suffix: Number(last) }, info.size);
-  const offset = Number(first);
-  const length = last ? Math.min(Number(last) - offset + 1 || 0, info.size) : info.size;
-  return length > 0 ? spanOf({ offset, length }, info.size) : undefined;
+  return isCurrent ? requestedRange(headers.get("Range"), info.size) : undefined;
 }
 
 function validators({ etag, lastModified }: ObjectInfo, { cacheControl }: ServeOptions): Record<string, string> {

@@ -3,13 +3,16 @@ import {
   ApplicationContext,
   all,
   autoConfiguration,
+  BootError,
   bean,
   configuration,
   onMissingBean,
+  onWebApplication,
   optional,
   Platform,
   provider,
 } from "../../index.ts";
+import { exceptionHandler } from "../../web/index.ts";
 import { healthIndicator } from "../actuator/index.ts";
 import { AwsCredentials } from "../aws/index.ts";
 import { CheckedBucket } from "./checked-bucket.ts";
@@ -51,6 +54,13 @@ const storageHealth = healthIndicator("storage", {
   check: async (buckets) => (await import("./health.ts")).healthOf(buckets),
 });
 
+/** It has no order, so the application's own handlers come first. */
+const storageProblems = exceptionHandler("storageProblems", {
+  conditions: [onWebApplication()],
+  on: BootError,
+  handle: async (error, c) => (await import("./problems.ts")).problemFor(error, c.req.raw),
+});
+
 /**
  * Keeps each `bucket` on R2, on S3 or in a folder.
  *
@@ -65,5 +75,6 @@ export const storage = autoConfiguration("storage", {
     }),
     bucketOpener,
     storageHealth,
+    storageProblems,
   ],
 });

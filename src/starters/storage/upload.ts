@@ -1,4 +1,4 @@
-import { invalid } from "./errors.ts";
+import { invalid, invalidInput } from "./errors.ts";
 import { checkCondition, checkContentType, checkMetadata, checkSize } from "./options.ts";
 import type { Upload } from "./store.ts";
 import { BINARY, type ObjectBody, type PutOptions } from "./types.ts";
@@ -54,7 +54,8 @@ export class CheckedUpload implements Upload {
     this.received += bytes;
     const { size, received } = this;
     if (size === undefined || received === size || (received < size && !isEnd)) return;
-    throw invalid(
+    throw invalidInput(
+      "size",
       `The body has ${received > size ? "more than" : `only ${received} of`} the ${size} bytes that its size says.`,
       "Nothing was stored. Send it again, or leave out size if it is not known.",
     );

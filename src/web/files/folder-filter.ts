@@ -6,6 +6,7 @@ import { arePlain } from "../routing/segment-router.ts";
 import type { FileGuards } from "./file-guards.ts";
 import { isPublic, spellingsOf } from "./names.ts";
 import { requestedName } from "./requested-file.ts";
+import { requestedRange } from "./requested-range.ts";
 
 export interface PublicFile {
   /** Its own path in the folder. A link, or a disk that ignores case, may have led to it by another. */
@@ -88,8 +89,10 @@ function send(c: Context, name: string, { size, etag, read }: PublicFile, cacheC
   const validators = { ETag: etag, "Cache-Control": cacheControl };
   // By inclusion, since compression turns the tag into a weak one.
   if (c.req.header("If-None-Match")?.includes(etag)) return c.body(null, 304, validators);
-  const range = (c.req.header("If-Range") ?? etag) === etag ? rangeOf(c.req.header("Range"), size) : undefined;
-  const [start, end] = range ?? [0, size];
+  const range = (c.req.header("If-Range") ?? etag) === etag ? requestedRange(c.req.header("Range"), size) : undefined;
+  if (range?.length === 0)
+    throw new Problem(416, { title: "Range Not Satisfiable" }, { headers: { "Content-Range": `bytes */${size}` } });
+  const [start, end] = range ? [range.offset, range.offset + range.length] : [0, size];
   return c.newResponse(c.req.method === "HEAD" || !size ? null : read(start, end), range ? 206 : 200, {
     ...validators,
     "Content-Type": getMimeType(name.toLowerCase()) ?? "application/octet-stream",
@@ -98,14 +101,4 @@ function send(c: Context, name: string, { size, etag, read }: PublicFile, cacheC
     "Accept-Ranges": "bytes",
     ...(range && { "Content-Range": `bytes ${start}-${end - 1}/${size}` }),
   });
-}
-
-/** One range, as media players ask for. Several, or a malformed one, get the whole file. */
-function rangeOf(header: string | undefined, size: number): [start: number, end: number] | undefined {
-  const [, first, last] = /^bytes=(\d*)-(\d*)$/.exec(header ?? "") ?? [];
-  if ((!first && !last) || (first && last && Number(last) < Number(first))) return undefined;
-  const start = first ? Number(first) : Math.max(size - Number(last), 0);
-  if (start >= size)
-    throw new Problem(416, { title: "Range Not Satisfiable" }, { headers: { "Content-Range": `bytes */${size}` } });
-  return [start, first && last ? Math.min(Number(last) + 1, size) : size];
 }

@@ -40,7 +40,7 @@ test("what it writes is format 1", async () => {
 test("no key makes a file outside objects/, or two names that differ only in case", async () => {
   const root = folderWith();
   const bucket = await openBucket(inFolder(join(root, "store")));
-  const keys = ["/tmp/x", "..\\..\\x", "%2e%2e%2fx", "C:\\x", "a", "A", "a/b"];
+  const keys = ["/tmp/x", "\\x\\y", "%2e%2e%2fx", "C:\\x", "a", "A", "a/b"];
   for (const key of keys) await bucket.put(key, "x");
   const paths = readdirSync(root, { recursive: true }).filter((path) => /\.\w+$/.test(path));
   expect(new Set(paths.map((path) => path.toLowerCase())).size).toBe(keys.length);

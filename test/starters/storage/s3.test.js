@@ -131,6 +131,11 @@ describe("with answers that an emulator does not give", () => {
     expect(calls.at(-1)).toMatchObject(ABORT);
   });
 
+  test("a key that the server finds too long is not taken for a missing bucket", async () => {
+    const { bucket } = await bucketOn(() => [400, fault("KeyTooLongError")]);
+    await expect(bucket.put("a", "b")).rejects.toThrow("Keep within this server's limit");
+  });
+
   test("the completion carries the condition", async () => {
     const { bucket, calls } = await bucketOn((call) =>
       isCompletion(call) ? [412, fault("PreconditionFailed")] : undefined,

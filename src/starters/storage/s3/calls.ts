@@ -28,21 +28,24 @@ export class Refusal extends StoreFault {
   readonly status: number;
   readonly code: string | undefined;
 
-  constructor({ status, headers }: Response, xml: string, { name, region }: Address) {
+  constructor(response: Response, xml: string, address: Address) {
+    const { status } = response;
     const code = textOf(xml, "Code");
     // Not the whole reply, which may repeat the request with its session token.
     const message = [status, code, textOf(xml, "Message")?.slice(0, 200)].filter(Boolean).join(" ");
-    const home = headers.get("x-amz-bucket-region");
-    const action =
-      home && home !== region
-        ? `"${name}" is in the region ${home}. Set boot.storage.s3.region, or the bucket's own .region.`
-        : status === 403
-          ? `Check the credentials, and that they may get, put, delete and list in "${name}".`
-          : `Check that "${name}" exists in the region ${region}, and try again.`;
-    super(message, action);
+    super(message, actionFor(response, code, address));
     this.status = status;
     this.code = code;
   }
+}
+
+function actionFor({ status, headers }: Response, code: string | undefined, { name, region }: Address): string {
+  const home = headers.get("x-amz-bucket-region");
+  if (home && home !== region)
+    return `"${name}" is in the region ${home}. Set boot.storage.s3.region, or the bucket's own .region.`;
+  if (status === 403) return `Check the credentials, and that they may get, put, delete and list in "${name}".`;
+  if (/TooLong|TooLarge/.test(code ?? "")) return "Keep within this server's limit, which may be lower than AWS's.";
+  return `Check that "${name}" exists in the region ${region}, and try again.`;
 }
 
 /** Bun, Deno and workerd all have a `process` too. Node 20 has no `navigator`. */
