@@ -115,6 +115,6 @@ test("the repository's Wrangler config has all that it needs", async () => {
 });
 
 test("its SAM template switches partial batch failures on", async () => {
-  const trigger = (await lambdaEvents()).find(({ Type }) => Type === "SQS");
-  expect(trigger.Properties.FunctionResponseTypes).toEqual(["ReportBatchItemFailures"]);
+  const [trigger] = (await templateBeside(await bundleOf(EXAMPLE, "lambda"))).queueTriggers;
+  expect(trigger.FunctionResponseTypes).toEqual(["ReportBatchItemFailures"]);
 });

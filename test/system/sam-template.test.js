@@ -1,3 +1,4 @@
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { sqsEvent } from "../starters/messaging/sqs.js";
@@ -49,16 +50,17 @@ test("with streaming they get a Function URL, and the profile of the build is th
 
 test("each queue has one mapping, which reports failed items", () => {
   const FunctionResponseTypes = ["ReportBatchItemFailures"];
-  const [orders, existing] = template.events("SQS");
-  expect(template.events("SQS")).toHaveLength(2);
+  const [orders, existing] = template.queueTriggers;
+  expect(template.queueTriggers).toHaveLength(2);
   expect(orders).toMatchObject({ BatchSize: 5, FunctionResponseTypes });
-  expect(template.Resources[orders.Queue["Fn::GetAtt"][0]].Properties).toMatchObject({
+  expect(template.Resources[orders.EventSourceArn["Fn::GetAtt"][0]].Properties).toMatchObject({
     QueueName: "orders.fifo",
     FifoQueue: true,
     RedrivePolicy: { maxReceiveCount: 5 },
   });
   expect(existing).toEqual({
-    Queue: "arn:aws:sqs:eu-west-1:123456789012:billing",
+    FunctionName: { Ref: "Function" },
+    EventSourceArn: "arn:aws:sqs:eu-west-1:123456789012:billing",
     BatchSize: 50,
     MaximumBatchingWindowInSeconds: 1,
     FunctionResponseTypes,
@@ -132,7 +134,11 @@ test("what a released template has deployed keeps its id", () => {
     "FunctionSqsOrdersFifo4a4bea",
   ];
   expect(Object.keys(template.transformed.Resources)).toEqual(expect.arrayContaining(released));
-  expect(template.events("ScheduleV2").map(({ Name }) => Name)).toEqual([undefined, undefined]);
+  const { evaluate } = deploy(template, { "AWS::StackId": `arn:aws:cloudformation:${HERE}:stack/shop/0a1b2c3d-4e5f` });
+  expect(template.events("ScheduleV2").map(({ Name }) => evaluate(Name))).toEqual([
+    "CleanUp49fd27-0a1b2c3d",
+    "CleanUp4e80cc-0a1b2c3d",
+  ]);
 });
 
 test("what fails for good is kept, and holds up no shard", async () => {
@@ -170,7 +176,7 @@ test("the function comes from the configuration, and its queues follow its timeo
     Timeout: 120,
     Architectures: ["arm64"],
     VpcConfig: { SubnetIds: ["subnet-0a1b2c3d"], SecurityGroupIds: ["sg-0a1b2c3d"] },
-    Policies: ["AmazonSESReadOnlyAccess", { Statement: [{ Action: ["ses:SendEmail"], Resource: "*" }] }],
+    Policies: ["AmazonSESReadOnlyAccess", { Statement: [{}, { Action: ["ses:SendEmail"], Resource: "*" }] }],
   });
   expect(deploy(made).variables).toEqual({
     MAIL_HOST: "on",
@@ -204,6 +210,11 @@ test("it grants what the beans use and no more, and a queue with a URL gets only
   expect(grants.sort()).toEqual(
     [
       ...each(["sqs:SendMessage", "sqs:GetQueueUrl"], `sqs:${HERE}:mail`, `sqs:${HERE}:mail.fifo`),
+      ...each(
+        ["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"],
+        `sqs:${HERE}:orders`,
+        "sqs:us-east-2:123456789012:invoices.fifo",
+      ),
       ...each(["sqs:SendMessage"], "sqs:eu-west-1:123456789012:audit"),
       ...each(["s3:ListBucket"], `s3:::${uploads}`, "s3:::old-files"),
       ...each(
@@ -220,15 +231,52 @@ test("it grants what the beans use and no more, and a queue with a URL gets only
       ),
     ].sort(),
   );
+  expect(made.transformed.Resources.FunctionRole.Properties.ManagedPolicyArns).toEqual([
+    expect.stringMatching(/AWSLambdaBasicExecutionRole$/),
+  ]);
   expect(made.text).toContain("# boot.messaging.queues.mail.url does not end with an account's number");
-  expect(evaluate(made.events("SQS"))).toMatchObject([
-    { Queue: `arn:aws:sqs:${HERE}:orders`, BatchSize: 50 },
-    { Queue: "arn:aws:sqs:us-east-2:123456789012:invoices.fifo", BatchSize: 10 },
+  expect(made.queueTriggers.map(({ FunctionName, ...trigger }) => evaluate(trigger))).toMatchObject([
+    { EventSourceArn: `arn:aws:sqs:${HERE}:orders`, BatchSize: 50 },
+    { EventSourceArn: "arn:aws:sqs:us-east-2:123456789012:invoices.fifo", BatchSize: 10 },
   ]);
   expect(made.resources("AWS::SQS::Queue").map(({ QueueName }) => QueueName)).toEqual([undefined, "orders"]);
   expect(Object.values(made.Resources).filter(({ Type }) => Type === "AWS::S3::Bucket")).toMatchObject([
     { DeletionPolicy: "RetainExceptOnCreate" },
   ]);
+});
+
+test("the build warns that a consumer's URL may cost the stack its queue, until that is called external", async () => {
+  const yaml = "boot.messaging.queues.orders.url: https://sqs.eu-west-1.amazonaws.com/123456789012/sales";
+  const cwd = folderWith(projectWith('consume("orders")', yaml));
+  const outputOf = async (...flags) => (await edgeboot(["build", "--target", "lambda", ...flags], { cwd })).output;
+  expect(await outputOf()).toMatch(/orders\.url is set.*CloudFormation deletes.*boot\.lambda\.external-queues/s);
+  expect(await outputOf("--", "--boot.lambda.external-queues=orders")).not.toMatch(/warning/i);
+});
+
+test("a build that cannot write a template leaves no earlier one, and never takes the user's own", async () => {
+  const cwd = folderWith(projectWith('consume("orders")'));
+  const path = join(cwd, "dist/lambda/template.yaml");
+  const buildWith = (yaml) => {
+    writeFileSync(join(cwd, "application.yml"), yaml);
+    return edgeboot(["build", "--target", "lambda"], { cwd });
+  };
+  const UNCHECKED = "boot.config.import: ${STAGE}.yml";
+  await buildWith("");
+  expect(existsSync(path)).toBe(true);
+  expect(await buildWith(UNCHECKED)).toMatchObject({
+    code: 0,
+    output: expect.stringContaining("No template.yaml was written"),
+  });
+  expect(existsSync(path)).toBe(false);
+
+  const own = "Resources: { Files: { Type: AWS::S3::Bucket } }";
+  writeFileSync(path, own);
+  await buildWith(UNCHECKED);
+  expect(await buildWith("boot.lambda.template: dist/lambda/template.yaml")).toMatchObject({
+    code: 1,
+    output: expect.stringContaining("which the build would replace"),
+  });
+  expect(readFileSync(path, "utf8")).toBe(own);
 });
 
 test("a second stage shares no name with the first, and its events reach the same handlers", async () => {
@@ -280,6 +328,7 @@ test("a template of the user's own is merged in, and the rights follow its varia
         Properties:
           Architectures: [arm64]
           MemorySize: null
+          AutoPublishAlias: live
           Layers: [!Ref Tools]
           Policies: AmazonSESReadOnlyAccess
           Environment:
@@ -309,7 +358,11 @@ test("a template of the user's own is merged in, and the rights follow its varia
     { QueueName: "other", VisibilityTimeout: 60 },
     { SqsManagedSseEnabled: true },
   ]);
-  expect(evaluate(made.events("SQS")[0].Queue)).toBe(`arn:aws:sqs:${HERE}:orders`);
+  expect(evaluate(made.queueTriggers[0].EventSourceArn)).toBe(`arn:aws:sqs:${HERE}:orders`);
+  const mappings = Object.values(made.transformed.Resources).filter(({ Type }) => Type.endsWith("EventSourceMapping"));
+  expect(mappings.map(({ Properties }) => Properties.FunctionName)).toEqual(
+    Array(2).fill({ Ref: "FunctionAliaslive" }),
+  );
   expect(grants).toEqual(
     expect.arrayContaining([
       `sqs:SendMessage arn:aws:sqs:${HERE}:orders`,
@@ -355,7 +408,10 @@ test("it holds no value that a module read from the build's environment", async 
   expect(Object.keys(made.Parameters).sort()).toEqual([...Object.keys(given), "Profiles"].sort());
   const { variables, evaluate, allows } = deploy(made, given);
   expect(variables).toMatchObject({ QUEUE: env.QUEUE, TOPIC: env.TOPIC, OTHER: "other" });
-  expect(evaluate(made.events("SQS")).map(({ Queue }) => Queue.split(":").at(-1))).toEqual([env.QUEUE, "spelt-out"]);
+  expect(made.queueTriggers.map(({ EventSourceArn }) => evaluate(EventSourceArn).split(":").at(-1))).toEqual([
+    env.QUEUE,
+    "spelt-out",
+  ]);
   expect(JSON.parse(evaluate(made.events("ScheduleV2")[0].Input)).detail).toEqual({ handler: env.JOB });
   expect([`sqs:SendMessage arn:aws:sqs:${HERE}:other-mail`, `s3:GetObject ${env.BUCKET}/a`].map(allows)).toEqual([
     true,

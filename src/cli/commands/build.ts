@@ -12,6 +12,7 @@ import { command } from "../command.ts";
 import { configSchema, SCHEMA_FILE } from "../config/schema.ts";
 import { displayPath, requireProject } from "../project.ts";
 import { TARGET_NAMES, targetNamed } from "../targets/index.ts";
+import { removeGeneratedTemplate, TEMPLATE_FILE } from "../targets/sam-file.ts";
 import { kilobytes, paint, printWarning } from "../terminal.ts";
 import { CHECK_FLAGS } from "./check.ts";
 
@@ -49,6 +50,10 @@ export default command({
     if (target.name === "lambda") {
       const refusal = (await import("../build/packages/external-packages.ts")).copyPackages(packages, outDir);
       if (refusal) printWarning(refusal);
+      if (!companions) {
+        removeGeneratedTemplate(outDir);
+        printWarning(`No ${TEMPLATE_FILE} was written. Correct or supply what is listed above, and build again.`);
+      }
     }
     for (const [name, text] of Object.entries(companions ?? {})) writeOutput(join(outDir, name), text);
     if (!flags["out-dir"]) writeOutput(join(project.root, SCHEMA_FILE), configSchema(inspection));

@@ -6,6 +6,7 @@ import { quote } from "../../diagnostics/text.ts";
 import { REQUIRE_BANNER } from "../build/bundler.ts";
 import { Obstacle } from "../build/plans/obstacles.ts";
 import { awsImportsOf, namesAwsImport } from "../check/aws-imports.ts";
+import { TEMPLATE_FILE } from "./sam-file.ts";
 import { functionOf } from "./sam-function.ts";
 import { invalidTemplate } from "./sam-settings.ts";
 import { samTemplate } from "./sam-template.ts";
@@ -51,7 +52,7 @@ const lambdaTarget: Target = {
         "Import it in a config file, with a placeholder for what the deployment decides.",
       );
     }
-    return { "template.yaml": samTemplate(built) };
+    return { [TEMPLATE_FILE]: samTemplate(built) };
   },
 };
 

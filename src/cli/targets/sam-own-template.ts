@@ -8,6 +8,7 @@ import { messageOf } from "../../diagnostics/boot-error.ts";
 import { syntaxError } from "../../environment/config/syntax.ts";
 import { isPlainObject } from "../../support/plain-object.ts";
 import { displayPath, type Project, readText } from "../project.ts";
+import { TEMPLATE_FILE } from "./sam-file.ts";
 import { invalidTemplate } from "./sam-settings.ts";
 import { FUNCTION, type Properties } from "./sam-stack.ts";
 import { isIntrinsic } from "./sam-values.ts";
@@ -135,6 +136,12 @@ export function ownVariables(own: OwnTemplate | undefined): Properties {
 }
 
 export function mergeOwnTemplate(generated: Properties, { file, content }: OwnTemplate, outDir: string): Properties {
+  if (file === resolve(outDir, TEMPLATE_FILE)) {
+    throw invalidTemplate(
+      `boot.lambda.template names ${displayPath(file)}, which the build would replace.`,
+      "Move your template out of the output folder, or give it another name.",
+    );
+  }
   const { Transform = [], ...sections } = withPathsFrom(outDir, dirname(file), content) as Properties;
   // Other transforms have to run before SAM's, unless the template says where that one goes.
   const transforms = [...new Set([Transform, generated.Transform].flat())];

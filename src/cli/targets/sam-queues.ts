@@ -8,7 +8,7 @@ import { sqsHealth, sqsTransport } from "../../starters/messaging/drivers/sqs.ts
 import { regionOfQueue } from "../../starters/messaging/drivers/sqs-client.ts";
 import { type Queue, queuesOf, settingsKeyOf, sqsNameOf, withoutFifo } from "../../starters/messaging/queues.ts";
 import { SENDER } from "../../starters/messaging/sender.ts";
-import { LONGEST_RETENTION, type Stack, smallest } from "./sam-stack.ts";
+import { FUNCTION, LONGEST_RETENTION, type Stack, smallest } from "./sam-stack.ts";
 import { arnOf, isArn, joined, lastPart, localArn, partOf, ref, type Value } from "./sam-values.ts";
 
 const LONGEST_NAME = 80;
@@ -33,6 +33,7 @@ export function addMessaging(stack: Stack, context: Context): void {
     if (!isSentTo && !ofTrigger) continue;
 
     const existing = arnFromUrl(stack, queue);
+    if (existing && ofTrigger) warnOfDeletion(stack, queue);
     if (isConsumed || existing) stack.consumedQueues.set(name, existing);
     const calls = [...(isSentTo ? ["sqs:SendMessage"] : []), ...(isProbed ? ["sqs:GetQueueAttributes"] : [])];
     if (calls.length === 0) continue;
@@ -41,15 +42,31 @@ export function addMessaging(stack: Stack, context: Context): void {
   }
 }
 
+/** The user alone knows whether the queue at a URL is one that an earlier template of this stack created. */
+function warnOfDeletion(stack: Stack, { id }: Queue): void {
+  const key = settingsKeyOf(id);
+  const isOfOwnTemplate = stack.property(`${key}.url`).some((part) => typeof part !== "string");
+  if (isOfOwnTemplate || stack.settings.externalQueues.map(withoutFifo).includes(id)) return;
+  stack.warnings.push(
+    `${key}.url is set, so the template does not create that queue. If this stack has created it, CloudFormation deletes it with its messages: set ${key}.name in place of the URL. If not, add ${id} to boot.lambda.external-queues.`,
+  );
+}
+
+/** Not an event of SAM's, which would allow reading every queue. It has the id that SAM gives an event's mapping. */
 export function addQueueTrigger(stack: Stack, { queue, batchSize }: LambdaTriggers["sqs"]): string | undefined {
   if (!queue) return "names no queue";
-  const id = stack.logicalId("Sqs", lastPart(queue), queue);
-  const Queue = isArn(queue) ? queue : (stack.consumedQueues.get(queue) ?? arnOf(addQueue(stack, queue)));
-  const wanted = smallest(batchSize, stack.events[id]?.Properties.BatchSize);
+  const id = FUNCTION + stack.logicalId("Sqs", lastPart(queue), queue);
+  const EventSourceArn = isArn(queue) ? queue : (stack.consumedQueues.get(queue) ?? arnOf(addQueue(stack, queue)));
+  const earlier = stack.resources[id];
+  if (!earlier) stack.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"], EventSourceArn);
+  const wanted = smallest(batchSize, earlier?.Properties.BatchSize);
   // SQS gives more than ten at a time only if it may wait for them, and a FIFO queue never does.
   const BatchSize = wanted && queue.endsWith(".fifo") ? Math.min(wanted, 10) : wanted;
   const window = (BatchSize ?? 0) > 10 && { MaximumBatchingWindowInSeconds: 1 };
-  stack.events[id] = { Type: "SQS", Properties: { Queue, BatchSize, ...window, ...REPORTS_FAILURES } };
+  stack.resources[id] = {
+    Type: "AWS::Lambda::EventSourceMapping",
+    Properties: { FunctionName: stack.invoked, EventSourceArn, BatchSize, ...window, ...REPORTS_FAILURES },
+  };
   return undefined;
 }
 

@@ -21,6 +21,7 @@ export const LAMBDA_SETTINGS = setting.object({
     setting.object({ actions: setting.list(setting.string()), resources: setting.list(setting.string()) }),
     [],
   ),
+  externalQueues: names,
   streamRetries: setting.number(5, { min: -1, max: 10_000, integer: true }),
   template: setting.string(""),
 });

@@ -7,7 +7,7 @@ import { resolvePlaceholders } from "../../environment/placeholders.ts";
 import { VariableSource } from "../../environment/variable-source.ts";
 import type { PrivateValues } from "./sam-private-values.ts";
 import { invalidTemplate, type LambdaSettings } from "./sam-settings.ts";
-import { inPascalCase, type Value } from "./sam-values.ts";
+import { inPascalCase, ref, type Value } from "./sam-values.ts";
 
 export type Properties = Record<string, unknown>;
 
@@ -36,6 +36,8 @@ export class Stack {
   readonly warnings: string[] = [];
   /** More properties of the function. */
   readonly function: Properties = {};
+  /** What a trigger invokes: the function, or its alias. */
+  invoked = ref(FUNCTION);
   /** The ARNs of the queues that consumers read, by name. One that the stack has to create has none. */
   readonly consumedQueues = new Map<string, Value | undefined>();
   readonly #environment: StandardEnvironment;

@@ -5,6 +5,7 @@ import { EventHandler, type EventHandlerDefinition } from "../../application/pla
 import type { Context } from "../../context/context.ts";
 import { printable, quote } from "../../diagnostics/text.ts";
 import { Routes } from "../../web/routes.ts";
+import { SIGNATURE } from "./sam-file.ts";
 import { functionOf } from "./sam-function.ts";
 import { allowImports } from "./sam-imports.ts";
 import { mergeOwnTemplate, ownFunction } from "./sam-own-template.ts";
@@ -17,7 +18,7 @@ import { TRIGGERS } from "./sam-triggers.ts";
 import { arnOf, ref, sub } from "./sam-values.ts";
 import type { Built } from "./target.ts";
 
-const HEADING = "Written by edgeboot build, which replaces it. Change it through boot.lambda in application.yml.";
+const HEADING = `${SIGNATURE}, which replaces it. Change it through boot.lambda in application.yml.`;
 
 /** A template for AWS SAM that deploys the bundle beside it, with the triggers and the rights that its beans need. */
 export function samTemplate(built: Built): string {
@@ -26,6 +27,7 @@ export function samTemplate(built: Built): string {
   const stack = new Stack(settings, context.environment, lateVariables, new PrivateValues(built));
   const { warnings } = stack;
   findings.supply(Object.keys(lateVariables));
+  if (ownFunction(own).AutoPublishAlias) stack.invoked = ref(`${FUNCTION}.Alias`);
 
   addFrontDoor(stack, context);
   addMessaging(stack, context);

@@ -47,8 +47,8 @@ export const TRIGGERS: { [Kind in keyof LambdaTriggers]: AddTrigger<LambdaTrigge
     stack.events[stack.logicalId("Schedule", handler)] = {
       Type: "ScheduleV2",
       Properties: {
-        // SAM's default is the same in every stack, and has to be unique in its region. One that is deployed keeps it.
-        Name: stack.settings.stage ? { "Fn::Join": ["-", [stack.logicalId("", handler), STACK_DIGEST]] } : undefined,
+        // SAM's default is the same in every stack, and a schedule's name has to be unique in its region.
+        Name: { "Fn::Join": ["-", [stack.logicalId("", handler), STACK_DIGEST]] },
         ScheduleExpression: schedule,
         ScheduleExpressionTimezone: timeZone,
         Input: JSON.stringify(tickFor(handler)),

@@ -44,7 +44,8 @@ export async function templateBeside(bundle) {
   const { Properties } = template.Resources.Function;
   const ofType = (all) => (type) => Object.values(all).flatMap((one) => (one.Type === type ? one.Properties : []));
   const [events, resources] = [Properties.Events ?? {}, template.Resources].map(ofType);
-  return { ...template, bundle, text, Properties, events, resources, transformed };
+  const queueTriggers = resources("AWS::Lambda::EventSourceMapping");
+  return { ...template, bundle, text, Properties, events, resources, queueTriggers, transformed };
 }
 
 export async function templateOf(project, ...flags) {
