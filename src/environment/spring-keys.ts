@@ -2,8 +2,11 @@
 
 import { parseBoolean, parseDuration } from "./binding/units.ts";
 
-/** Gives the value for edgeboot's key, or nothing to leave that unset. `textOf` reads a further key. */
-type Translate = (value: string, textOf: (key: string) => string | undefined) => string | undefined;
+/** Reads a further key. */
+type TextOf = (key: string) => string | undefined;
+
+/** Gives the value for edgeboot's key, or nothing to leave that unset. */
+type Translate = (value: string, textOf: TextOf) => string | undefined;
 
 export type SpringKey = readonly [own: string, springs: string, translate?: Translate];
 
@@ -14,7 +17,7 @@ export const SPRING_KEYS: readonly SpringKey[] = [
   ["server.context-path", "server.servlet.context-path", withServletPath],
   ["server.context-path", SERVLET_PATH, asPath],
   ["server.context-path", "spring.webflux.base-path", asPath],
-  ["server.max-request-size", "spring.servlet.multipart.max-request-size", negativeAsNoLimit],
+  ["server.max-multipart-size", "spring.servlet.multipart.max-request-size", unlessAllBodiesHaveOne],
   ["server.multipart.max-file-size", "spring.servlet.multipart.max-file-size", negativeAsNoLimit],
   ["server.multipart.max-file-size", "spring.webflux.multipart.max-disk-usage-per-part", negativeAsNoLimit],
   ["server.multipart.max-parts", "server.tomcat.max-part-count", negativeAsNoLimit],
@@ -64,7 +67,7 @@ export const SPRING_KEYS: readonly SpringKey[] = [
 ];
 
 /** Spring's routes lie below both. */
-function withServletPath(contextPath: string, textOf: Parameters<Translate>[1]): string {
+function withServletPath(contextPath: string, textOf: TextOf): string {
   return contextPath.replace(/\/$/, "") + asPath(textOf(SERVLET_PATH) ?? "");
 }
 
@@ -74,6 +77,10 @@ function asPath(text: string): string {
 
 function negativeAsNoLimit(limit: string): string {
   return /^-\d/.test(limit) ? String(Number.MAX_SAFE_INTEGER) : limit;
+}
+
+function unlessAllBodiesHaveOne(limit: string, textOf: TextOf): string | undefined {
+  return textOf("server.max-request-size") ? undefined : negativeAsNoLimit(limit);
 }
 
 /** To Spring, a duration of 0 or less has no end. A timer cannot run for much more than 24 days. */
@@ -86,7 +93,7 @@ function unless(springsDefault: boolean): Translate {
   return (value) => (parseBoolean(value) === springsDefault ? undefined : value);
 }
 
-function unlessMessagesHaveOne(locale: string, textOf: Parameters<Translate>[1]): string | undefined {
+function unlessMessagesHaveOne(locale: string, textOf: TextOf): string | undefined {
   return textOf("boot.messages.default-locale") ? undefined : locale;
 }
 

@@ -95,13 +95,14 @@ function fill(root: Hono, { base, filters, mounts, router }: Table): void {
 
 function fetchOf(dispatching: Dispatching): Dispatcher["fetch"] {
   const { root, settings } = dispatching;
+  const lowestLimit = Math.min(settings.maxRequestSize, settings.maxMultipartSize ?? Infinity);
   const limited: Dispatcher["fetch"] = async (...call) => (await loadSizeLimit()).fetchLimited(dispatching, ...call);
   return (request, env, ctx) => {
     // Hono 4 lets what is thrown escape, unless it is an `Error`.
     const recover = async (thrown: unknown): Promise<Response> =>
       (await loadErrorHandler()).answerEscaped(dispatching, thrown, request, env, ctx);
     try {
-      const response = (isWithin(settings.maxRequestSize, request) ? root.fetch : limited)(request, env, ctx);
+      const response = (isWithin(lowestLimit, request) ? root.fetch : limited)(request, env, ctx);
       return isPromise(response) ? response.catch(recover) : response;
     } catch (thrown) {
       return recover(thrown);

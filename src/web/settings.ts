@@ -1,6 +1,6 @@
 import type { BeanDefinition } from "../beans/definition.ts";
 import { settingsBean } from "../context/properties.ts";
-import { type Bound, object } from "../environment/binding/collections.ts";
+import { type Bound, object, optional } from "../environment/binding/collections.ts";
 import { boolean, oneOf, size, string } from "../environment/binding/scalars.ts";
 
 // Spring 2.2 and earlier took a boolean.
@@ -9,6 +9,7 @@ const disclosure = oneOf(["never", "always", "false", "true"], "never");
 const shape = {
   contextPath: string(""),
   maxRequestSize: size("10MB"),
+  maxMultipartSize: optional(size()),
   routeChecks: boolean(false),
   error: object({ includeMessage: disclosure, includeStacktrace: disclosure }),
 };

@@ -21,6 +21,7 @@ const api = routes("api", {
   create: () =>
     new Hono()
       .get("/ping", (c) => c.text("pong"))
+      .post("/text", async (c) => c.text((await c.req.text()) && "taken"))
       .post("/up", async (c) => c.text((await c.req.formData()) && "taken")),
 });
 
@@ -42,7 +43,7 @@ describe("a key of Spring's", () => {
     ["server.context-path", "spring.mvc.servlet.path: /api", "/api"],
     ["server.context-path", "server.servlet.context-path: /shop/\nspring.mvc.servlet.path: /api/", "/shop/api"],
     ["server.context-path", "server.servlet.context-path: /\nspring.webflux.base-path: /${v:v1}", "/v1"],
-    ["server.max-request-size", "spring.servlet.multipart.maxRequestSize: -1", "9007199254740991"],
+    ["server.max-multipart-size", "spring.servlet.multipart.maxRequestSize: -1", "9007199254740991"],
     ["server.timeout.idle", "server.tomcat.keep-alive-timeout: 20s", "20s"],
     ["server.static.cache-control", "spring.web.resources.cache.period: 3600", "max-age=3600"],
     ["server.static.cache-control", "spring.web.resources.cache.cachecontrol.max-age: 1d", "max-age=86400"],
@@ -89,6 +90,23 @@ describe("a key of Spring's", () => {
     expect([await upload(1000), await upload(1100), await upload(1000, 1000, 1000, 1000, 1000)]).toEqual([
       200, 413, 413,
     ]);
+  });
+
+  test.each([
+    [{ "spring.servlet.multipart.max-request-size": "1KB" }, 2000, [413, 200]],
+    [{ "spring.servlet.multipart.max-request-size": "-1" }, 11 * 2 ** 20, [200, 413]],
+    [{ "spring.servlet.multipart.max-request-size": "1MB", "server.max-request-size": "1KB" }, 2000, [413, 413]],
+    [{ "server.max-multipart-size": "1MB", "server.max-request-size": "1KB" }, 2000, [200, 413]],
+  ])("with %j, %i bytes as a form and as text get %j", async (keys, size, statuses) => {
+    const app = await serve([api], keys);
+    const bytes = new Uint8Array(size);
+    for (const bodyOf of [() => bytes, () => new Blob([bytes]).stream()]) {
+      const post = async (type) => {
+        const init = { method: "POST", headers: { "Content-Type": type }, body: bodyOf(), duplex: "half" };
+        return (await app.fetch("/text", init)).status;
+      };
+      expect([await post("multipart/form-data; boundary=b"), await post("text/plain")]).toEqual(statuses);
+    }
   });
 
   test("moves the OpenAPI document, or turns it off", async () => {

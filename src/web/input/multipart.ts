@@ -2,6 +2,7 @@ import type { Context } from "hono";
 import { Problem } from "../errors/problem.ts";
 import { watchBody } from "../request/watched-body.ts";
 import type { MultipartLimits } from "./multipart-limits.ts";
+import { isMultipart } from "./multipart-type.ts";
 
 const MAX_PART_HEADER = 8192;
 const CR = 13;
@@ -15,9 +16,9 @@ const limited = new WeakSet<Context>();
 
 /** Holds a multipart body to its limits while it is read. The first call for a request decides them. */
 export function limitMultipart(c: Context, limits: MultipartLimits): void {
-  const type = c.req.header("Content-Type") ?? "";
-  if (!/^\s*multipart\/form-data/i.test(type) || limited.has(c) || c.req.raw.bodyUsed) return;
+  if (!isMultipart(c.req.raw) || limited.has(c) || c.req.raw.bodyUsed) return;
   limited.add(c);
+  const type = c.req.header("Content-Type") ?? "";
   const [, quoted, boundary = quoted] = BOUNDARY.exec(type) ?? [];
   if (!boundary || type.split(/;\s*boundary/i).length > 2) {
     throw new Problem(400, { detail: "The content type has no valid boundary." });

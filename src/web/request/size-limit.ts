@@ -3,13 +3,14 @@ import type { Result, Router } from "hono/router";
 import type { Dispatching } from "../dispatcher.ts";
 import { answerError } from "../errors/error-handler.ts";
 import { Problem } from "../errors/problem.ts";
+import { isMultipart } from "../input/multipart-type.ts";
 import { ownerOf } from "../routing/endpoints.ts";
 import type { Routed } from "../routing/table.ts";
 import { watchBody } from "./watched-body.ts";
 
 /**
- * Holds a body to `server.max-request-size`. One of unknown length is counted as it is read. One that declares more
- * reaches the filters but no route.
+ * Holds a body to `server.max-request-size`, or to `server.max-multipart-size`. One of unknown length is counted as it
+ * is read. One that declares more reaches the filters but no route.
  */
 export function fetchLimited(
   dispatching: Dispatching,
@@ -17,14 +18,18 @@ export function fetchLimited(
   env?: object,
   ctx?: ExecutionContext,
 ): Response | Promise<Response> {
-  const limit = dispatching.settings.maxRequestSize;
+  const { maxRequestSize, maxMultipartSize = maxRequestSize } = dispatching.settings;
+  const limit = isMultipart(request) ? maxMultipartSize : maxRequestSize;
+  const declared = request.headers.has("Transfer-Encoding") ? 0 : Number(request.headers.get("Content-Length"));
+  // It came here for the lower of the two limits. A copy would lose its known length, which R2 asks for.
+  if (declared > 0 && declared <= limit) return dispatching.root.fetch(request, env, ctx);
+
   const tooLarge = (): Problem => new Problem(413, { detail: `The body is larger than ${limit} bytes.` });
   let size = 0;
   const counted = watchBody(request, ({ length }) => {
     size += length;
     return size > limit && tooLarge();
   });
-  const declared = request.headers.has("Transfer-Encoding") ? 0 : Number(request.headers.get("Content-Length"));
   return (declared > limit ? refusing(dispatching, tooLarge()) : dispatching.root).fetch(counted, env, ctx);
 }
 

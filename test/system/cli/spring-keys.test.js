@@ -103,11 +103,13 @@ test("a plan holds what Spring's keys say, and gives way to a variable that has 
   async function startedWith(variables, base) {
     await using worker = await startWorker(bundle, { bindings: { MANAGEMENT_SECURITY_TOKEN: token, ...variables } });
     const { plan } = await worker.json(`${base}/actuator/startup`, { headers: { Authorization: `Bearer ${token}` } });
-    return [plan.used, (await worker.fetch(`${base}/ping`, { method: "POST", body: "x".repeat(2000) })).status];
+    const headers = { "Content-Type": "multipart/form-data; boundary=b" };
+    const reply = await worker.fetch(`${base}/ping`, { method: "POST", headers, body: "x".repeat(2000) });
+    return [plan.used, reply.status];
   }
   expect(await startedWith({}, "/a")).toEqual([true, 200]);
   const values = { SPRING_WEBFLUX_BASE_PATH: "/b", SPRING_SERVLET_MULTIPART_MAX_REQUEST_SIZE: "1KB" };
   expect(await startedWith(values, "/b")).toEqual([true, 413]);
   // That one switches a feature on, which is a decision.
-  expect(await startedWith({ SPRING_SERVLET_MULTIPART_MAXFILESIZE: "1KB" }, "/a")).toEqual([false, 200]);
+  expect(await startedWith({ SPRING_SERVLET_MULTIPART_MAXFILESIZE: "4KB" }, "/a")).toEqual([false, 200]);
 });
