@@ -55,7 +55,7 @@ export const DIAGNOSTIC_ENDPOINTS = [
   }),
   endpoint("loggers", {
     selector: "name",
-    inject: [Introspection],
+    inject: [Introspection, Environment],
     read: async (...call) => (await import("./endpoints/loggers.ts")).readLoggers(...call),
     write: async (...call) => (await import("./endpoints/loggers.ts")).setLevel(...call),
   }),

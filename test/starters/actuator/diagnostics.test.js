@@ -191,6 +191,27 @@ describe("loggers", () => {
     expect((await app.call("/loggers/unheard.of")).status).toBe(404);
   });
 
+  test("are listed and set by their groups", async () => {
+    const keys = { "logging.group.back-office": "linkStore,mail", "logging.level.sql": "warn" };
+    const app = await managed({ beans }, { ...OPEN, ...keys });
+    const { groups, loggers } = await app.read("/loggers");
+    expect(groups).toEqual({
+      "back-office": { members: ["linkStore", "mail"] },
+      sql: { configuredLevel: "WARN", members: ["edgeboot.sql"] },
+      web: { members: ["edgeboot.web"] },
+    });
+    expect(loggers["edgeboot.sql"].configuredLevel).toBe("WARN");
+
+    await app.call("/loggers/back-office", { json: { configuredLevel: "debug" } });
+    expect(await app.read("/loggers/back-office")).toMatchObject({
+      configuredLevel: "DEBUG",
+      members: ["linkStore", "mail"],
+    });
+    expect((await app.read("/loggers/linkStore")).effectiveLevel).toBe("DEBUG");
+    await app.call("/loggers/back-office", { json: {} });
+    expect((await app.read("/loggers/linkStore")).effectiveLevel).toBe("INFO");
+  });
+
   test("take a level, and give it up again", async () => {
     const lines = captureConsole();
     const app = await managed({ beans });

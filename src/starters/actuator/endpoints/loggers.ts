@@ -1,12 +1,20 @@
-import type { Introspection, LogLevel } from "../../../index.ts";
+import { type Environment, type Introspection, type LogLevel, setting } from "../../../index.ts";
 import type { EndpointCall } from "../endpoint.ts";
 import { badCall, jsonReply } from "../replies.ts";
+import { entryOf } from "../settings.ts";
 
 const LEVELS = ["OFF", "ERROR", "WARN", "INFO", "DEBUG", "TRACE"];
 const LONGEST_NAME = 200;
 const MOST_LOGGERS = 10_000;
 
-export function readLoggers({ selector }: EndpointCall, inside: Introspection): object | undefined {
+/** With the two groups that every application has. */
+const GROUPS = setting.map(setting.list(setting.string()), { web: ["edgeboot.web"], sql: ["edgeboot.sql"] });
+
+export function readLoggers(
+  { selector }: EndpointCall,
+  inside: Introspection,
+  environment: Environment,
+): object | undefined {
   const loggers = inside
     .loggers()
     .sort((a, b) => (a.name === "ROOT" || (b.name !== "ROOT" && a.name < b.name) ? -1 : 1))
@@ -17,11 +25,24 @@ export function readLoggers({ selector }: EndpointCall, inside: Introspection): 
       };
       return [name, levels] as const;
     });
-  if (selector === undefined) return jsonReply({ levels: LEVELS, loggers: Object.fromEntries(loggers), groups: {} });
-  return loggers.find(([name]) => name.toLowerCase() === selector.toLowerCase())?.[1];
+  const levelsOf = (logger: string) => loggers.find(([name]) => name.toLowerCase() === logger.toLowerCase())?.[1];
+  const groups = Object.fromEntries(
+    Object.entries(environment.bind("logging.group", GROUPS)).map(([name, members]) => [
+      name,
+      { configuredLevel: levelsOf(name)?.configuredLevel, members },
+    ]),
+  );
+  if (selector === undefined) return jsonReply({ levels: LEVELS, loggers: Object.fromEntries(loggers), groups });
+  const group = entryOf(groups, selector);
+  // A logger may have a group's name.
+  return group ? { ...levelsOf(selector), ...group } : levelsOf(selector);
 }
 
-export function setLevel({ selector, body: { configuredLevel } }: EndpointCall, inside: Introspection): void {
+export function setLevel(
+  { selector, body: { configuredLevel } }: EndpointCall,
+  inside: Introspection,
+  environment: Environment,
+): void {
   if (!selector || selector.length > LONGEST_NAME) {
     throw badCall(`The path needs a logger's name, of up to ${LONGEST_NAME} characters.`, "Post to loggers/ROOT, say.");
   }
@@ -29,7 +50,8 @@ export function setLevel({ selector, body: { configuredLevel } }: EndpointCall, 
   if (level && inside.loggers().length >= MOST_LOGGERS) {
     throw badCall(`There are ${MOST_LOGGERS} loggers already.`, "Clear the levels of some.");
   }
-  inside.setLogLevel(selector, level);
+  const members = entryOf(environment.bind("logging.group", GROUPS), selector) ?? [];
+  for (const logger of [selector, ...members]) inside.setLogLevel(logger, level);
 }
 
 function levelNamed(name: unknown): LogLevel {
