@@ -10,8 +10,14 @@ import { PASSWORD, startPostgres, USER } from "./support/postgres.js";
 import { startRelay } from "./support/relay.js";
 
 const certificate = selfSigned("database");
-const folder = folderWith({ "own.pem": certificate.cert, "other.pem": selfSigned("other").cert });
-const [OWN, OTHER] = ["own.pem", "other.pem"].map((name) => encodeURIComponent(join(folder, name)));
+const folder = folderWith({
+  "own.pem": certificate.cert,
+  "other.pem": selfSigned("other").cert,
+  "utf16.pem": Buffer.from(`\ufeff${certificate.cert}`, "utf16le"),
+});
+const [OWN, OTHER, UTF_16] = ["own.pem", "other.pem", "utf16.pem"].map((name) =>
+  encodeURIComponent(join(folder, name)),
+);
 
 const servers = {};
 beforeAll(async () => {
@@ -68,6 +74,7 @@ describe("TLS", () => {
     ["jdbc:mysql://127.0.0.1", "sslMode=REQUIRED", "encrypted", "refused"],
     ["jdbc:mysql://127.0.0.1", "useSSL=true&verifyServerCertificate=true", "refused", "refused"],
     ["jdbc:mysql://localhost", `sslMode=VERIFY_CA&ssl-ca=${OWN}`, "encrypted", "refused"],
+    ["jdbc:mysql://localhost", `sslMode=VERIFY_CA&ssl-ca=${UTF_16}`, "encrypted", "refused"],
     ["jdbc:mariadb://127.0.0.1", "", "plain", "plain"],
     ["jdbc:mariadb://127.0.0.1", "useSsl=true", "refused", "refused"],
     ["jdbc:mariadb://127.0.0.1", "sslMode=trust", "encrypted", "refused"],

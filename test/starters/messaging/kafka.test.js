@@ -22,6 +22,19 @@ describe("configuration", () => {
   };
   const JAAS = String.raw`org.apache.kafka.common.security.scram.ScramLoginModule required username='me' password="a\"b; username=c";`;
 
+  test.for(["utf8", "utf16le"])("a PEM store in %s is read behind its byte-order mark", async (encoding) => {
+    const pem = "-----BEGIN CERTIFICATE-----\nAAAA\n-----END CERTIFICATE-----\n";
+    const folder = folderWith({ "a.pem": Buffer.from(`\ufeff${pem.replaceAll("\n", "\r\n")}`, encoding) });
+    await using app = await open({
+      ...SERVERS,
+      "spring.kafka.security.protocol": "SSL",
+      "spring.kafka.ssl.trust-store-location": `file:${folder}/a.pem`,
+      "spring.kafka.ssl.key-store-location": `file:${folder}/a.pem`,
+    });
+    const { tls } = connectionOptions(await app.get(kafkaSettings), "producer", "shop");
+    expect(tls).toEqual({ ca: pem, cert: pem, key: pem });
+  });
+
   test("Spring's keys become the client's options, a side's own first", async () => {
     await using app = await open({
       ...SASL,

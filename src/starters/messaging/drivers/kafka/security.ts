@@ -64,14 +64,15 @@ function tlsOptions(ssl: Ssl, property: Property): BaseOptions["tls"] {
     );
   }
   const trustStore = readStore(ssl("trustStoreLocation", "truststore.location"), "trust");
-  if (trustStore && !isPem(trustStore)) throw unreadable("trust", "PEM");
+  const trusted = pemOf(trustStore);
+  if (trustStore && !trusted) throw unreadable("trust", "PEM");
   const keyStore = readStore(ssl("keyStoreLocation", "keystore.location"), "key");
+  const pem = pemOf(keyStore);
   // A PKCS12 file is one ASN.1 sequence.
-  if (keyStore && !isPem(keyStore) && keyStore[0] !== 0x30) throw unreadable("key", "PEM or PKCS12");
-  const pem = keyStore && isPem(keyStore) ? keyStore : undefined;
+  if (keyStore && !pem && keyStore[0] !== 0x30) throw unreadable("key", "PEM or PKCS12");
   const pfx = pem ? undefined : keyStore;
   return {
-    ca: ssl("trustStoreCertificates", "truststore.certificates") ?? trustStore,
+    ca: ssl("trustStoreCertificates", "truststore.certificates") ?? trusted,
     cert: ssl("keyStoreCertificateChain", "keystore.certificate.chain") ?? pem,
     key: ssl("keyStoreKey", "keystore.key") ?? pem,
     pfx,
@@ -89,14 +90,16 @@ function readStore(location: string | undefined, store: string): Buffer | undefi
     const key = `boot.kafka.ssl.${store}-store-location`;
     throw misconfigured(
       `${key} cannot be read: ${(error as Error).message}`,
-      "Give the path of a file beside the process.",
+      "Give the path of a file beside the process, also for one that was on the class path.",
       location.startsWith("classpath:") ? undefined : `${location}, which ${key} names`,
     );
   }
 }
 
-function isPem(file: Buffer): boolean {
-  return file.includes("-----BEGIN ");
+/** PEM is ASCII, so this reads it as PowerShell saves it too: in UTF-16, or behind a byte-order mark. */
+function pemOf(file: Buffer | undefined): string | undefined {
+  const text = file?.toString("latin1").replace(/[^\n -~]/g, "");
+  return text?.includes("-----BEGIN ") ? text : undefined;
 }
 
 function unreadable(store: string, formats: string): Error {

@@ -66,9 +66,14 @@ async function readPem(source: string | undefined): Promise<string | undefined> 
   if (!source || source.startsWith("-----BEGIN")) return source;
   try {
     // Only now, since a Worker with an older compatibility date has no such module.
-    return (await import("node:fs")).readFileSync(source.replace(/^classpath:\/?/, ""), "utf8");
+    const text = (await import("node:fs")).readFileSync(source.replace(/^classpath:\/?/, ""), "latin1");
+    // PEM is ASCII, so this reads it as PowerShell saves it too: in UTF-16, or behind a byte-order mark.
+    return text.replace(/[^\n -~]/g, "");
   } catch (error) {
-    throw invalidUrl(`names a certificate that cannot be read: ${(error as Error).message}`, "Correct the path.");
+    throw invalidUrl(
+      `names a certificate that cannot be read: ${(error as Error).message}`,
+      "Give its path from the working directory, also for one that was on the class path.",
+    );
   }
 }
 
