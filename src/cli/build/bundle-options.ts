@@ -1,8 +1,8 @@
 import type { BuildOptions } from "esbuild";
 import { bcryptWithoutNodeCrypto } from "../targets/bcrypt-bundling.ts";
 import { kafkaWasmInlined } from "../targets/kafka-bundling.ts";
-import { absentPeers } from "./absent-peers.ts";
-import { aliases, oneCopy, standIns, workerdBuiltIns } from "./bundler.ts";
+import { absentPackages } from "./absent-packages.ts";
+import { aliases, oneCopy, workerdBuiltIns } from "./bundler.ts";
 import type { Inspection } from "./inspect.ts";
 import { importByRules, uploadsAs } from "./rules.ts";
 import { nodeEnvOf } from "./settings.ts";
@@ -15,7 +15,6 @@ export const FILES_FOLDER = "files";
 /** What esbuild is told for the bundle that will run. */
 export function bundleOptions(inspection: Inspection): BuildOptions {
   const { project, target, packages, settings, isDevelopment } = inspection;
-  const absent = Object.keys(packages).filter((name) => !packages[name]);
   const base = { ...target.esbuild, ...(settings.external.length === 0 && target.whenSelfContained) };
   const own = target.name === "workers" ? forWorkerd(inspection) : forProcess(inspection, base);
   return {
@@ -39,9 +38,7 @@ export function bundleOptions(inspection: Inspection): BuildOptions {
     plugins: [
       aliases(project, settings.alias),
       oneCopy(project),
-      // The code that imports one of these stands behind a condition that will not match.
-      standIns("not-installed", absent, () => "module.exports = {};"),
-      absentPeers(project),
+      ...absentPackages(inspection),
       ...(own.plugins ?? []),
     ],
   };

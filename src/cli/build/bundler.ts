@@ -6,6 +6,7 @@ import {
   build,
   formatMessages,
   type Metafile,
+  type OnResolveArgs,
   type OnResolveResult,
   type Plugin,
   type ResolveResult,
@@ -105,13 +106,18 @@ export function oneCopy(project: Project, divert?: (path: string) => OnResolveRe
 }
 
 /** Replaces the `packages` with CommonJS `contents`, from which any name can be imported. */
-export function standIns(name: string, packages: readonly string[], contents: (specifier: string) => string): Plugin {
+export function standIns(
+  name: string,
+  packages: readonly string[],
+  contents: (specifier: string) => string,
+  appliesTo: (request: OnResolveArgs) => boolean = () => true,
+): Plugin {
   return {
     name,
     setup(build) {
       if (packages.length === 0) return;
-      build.onResolve({ filter: patternFor(packages) }, ({ path, pluginData }) =>
-        pluginData === NESTED ? undefined : { path, namespace: name },
+      build.onResolve({ filter: patternFor(packages) }, (request) =>
+        request.pluginData === NESTED || !appliesTo(request) ? undefined : { path: request.path, namespace: name },
       );
       build.onLoad({ filter: /./, namespace: name }, ({ path }) => ({ contents: contents(path) }));
     },
