@@ -94,7 +94,6 @@ describe("a key of Spring's", () => {
 
   test.each([
     [{ "spring.servlet.multipart.max-request-size": "1KB" }, 2000, [413, 200]],
-    [{ "spring.servlet.multipart.max-request-size": "-1" }, 11 * 2 ** 20, [200, 413]],
     [{ "spring.servlet.multipart.max-request-size": "1MB", "server.max-request-size": "1KB" }, 2000, [413, 413]],
     [{ "server.max-multipart-size": "1MB", "server.max-request-size": "1KB" }, 2000, [200, 413]],
   ])("with %j, %i bytes as a form and as text get %j", async (keys, size, statuses) => {

@@ -1,6 +1,7 @@
 import { join } from "node:path";
+import { edgeboot } from "edgeboot/vite";
 import { expect, test } from "vitest";
-import { execute, fixture, REPOSITORY } from "../support/project.js";
+import { execute, fixture, folderWith, REPOSITORY } from "../support/project.js";
 
 const vitestIn = (cwd) =>
   execute(process.execPath, [join(REPOSITORY, "node_modules/vitest/vitest.mjs"), "run"], {
@@ -20,4 +21,22 @@ test("the example's own tests pass", async () => {
     code: 0,
     output: expect.stringMatching(/Tests +\d+ passed/),
   });
+});
+
+test.for([
+  ["build", [expect.stringContaining("application.yml puts a secret into the bundle: db.password")], false],
+  ["serve", [], true],
+])("only a build warns of secrets and leaves files out: vite %s", async ([command, expected, hasExcluded]) => {
+  const root = folderWith({
+    "src/app.ts": 'import { application } from "edgeboot"; export default application({ name: "shop" });',
+    "application.yml": "db.password: hunter2",
+    "application-local.yml": "shop.title: only-here",
+    "edgeboot.build.json": JSON.stringify({ exclude: ["application-local.yml"] }),
+  });
+  const plugin = edgeboot();
+  const warnings = [];
+  plugin.configResolved({ root, command });
+  const context = { addWatchFile() {}, warn: (warning) => warnings.push(warning) };
+  const code = await plugin.load.call(context, join(root, "src/app.ts"));
+  expect([warnings, code.includes("only-here")]).toEqual([expected, hasExcluded]);
 });

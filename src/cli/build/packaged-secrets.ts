@@ -20,6 +20,9 @@ const ADDRESS = /^(jdbc:|sqlite:|(?!https?:)[a-z][\w+]*:\/\/)/i;
 /** With such a placeholder, the rest of a value is only its frame, as in `Bearer ${TOKEN}`. */
 const NEEDS_VARIABLE = /\$\{[^:{}]*:?\}/;
 
+/** An application cannot do without the file that all profiles share. */
+const BASE_CONFIG = /(^|\/)application\.\w+$/;
+
 /** `places` are those of all packaged files, and `configs` the config files among them. */
 export function secretWarnings(
   { project, declared }: Inspection,
@@ -41,9 +44,10 @@ export function secretWarnings(
     if (!found[0]) return [];
     const keys = found.map(([key, , line]) => `${key} (line ${line})`).join(", ");
     const variable = variableName(joinName(canonicalPath(found[0][0])));
+    const otherwise = BASE_CONFIG.test(place) ? "" : `, or ${leaveOut(place)}`;
     return (
       `${place} puts ${found.length > 1 ? "secrets" : "a secret"} into the bundle: ${keys}. ` +
-      `Use a variable instead, such as ${variable}, or ${leaveOut(place)}.`
+      `Use a variable instead, such as ${variable}${otherwise}.`
     );
   });
   return [...ignored, ...secrets].map(printable);

@@ -11,11 +11,20 @@ import { FLYWAY_FILE, MIGRATIONS_FOLDER } from "../../starters/sql/migrations/fi
 /** Every value that any config file gives for a key. */
 type ValuesOf = (key: string) => readonly Property[];
 
-/** Each with what does its job here. */
+const BOOTSTRAP = /^bootstrap(-.+)?\.(ya?ml|properties)$/;
+const AS_MIGRATIONS = "Write Liquibase's changes as SQL files in db/migration.";
+
+/** Each with what does its job here. A folder's name ends with a slash. */
 const NO_COUNTERPART: readonly (readonly [folder: string, name: RegExp, advice: string])[] = [
-  [CLASS_PATH, /^bootstrap(-.+)?\.(ya?ml|properties)$/, "Move its keys to application.yml."],
+  [CLASS_PATH, BOOTSTRAP, "Move its keys to application.yml."],
+  [`${CLASS_PATH}config/`, BOOTSTRAP, "Move its keys to application.yml."],
   [CLASS_PATH, /^(logback|log4j2)(-spring)?\.\w+$/, "Set logging.level.<name> and logging.format instead."],
-  [`${CLASS_PATH}db/changelog/`, /^db\.changelog-master\./, "Write Liquibase's changes as SQL files in db/migration."],
+  [`${CLASS_PATH}db/changelog/`, /^db\.changelog-master\./, AS_MIGRATIONS],
+  [`${CLASS_PATH}config/liquibase/`, /^master\./, AS_MIGRATIONS],
+  [CLASS_PATH, /^import\.sql$/, "Make it a migration in db/migration."],
+  [CLASS_PATH, /^templates\/$/, "Write the pages with Hono's html or JSX, or render them in a viewResolver."],
+  [CLASS_PATH, /^ValidationMessages\.properties$/, "Give the texts to the schemas that validate takes."],
+  [CLASS_PATH, /^banner\.(gif|jpg|png)$/, "Draw it in banner.txt."],
   [
     "src/test/resources/",
     /^application(-.+)?\.(ya?ml|properties)$/,
@@ -24,16 +33,23 @@ const NO_COUNTERPART: readonly (readonly [folder: string, name: RegExp, advice: 
 ];
 
 export function passedOver(disk: DiskSource, packaged: ReadonlySet<string>, valuesOf: ValuesOf): string[] {
-  const unsupported = NO_COUNTERPART.flatMap(([folder, pattern, advice]) =>
-    (disk.list(folder) ?? []).flatMap((name) => (pattern.test(name) ? `${folder}${name} is not read. ${advice}` : [])),
-  );
   return [
     ...hiddenByRoot(disk, packaged),
     ...misnamed(disk),
     ...notMigrations(disk, packaged),
     ...initScripts(disk, valuesOf),
-    ...unsupported,
+    ...withoutCounterpart(disk, packaged),
   ].map(printable);
+}
+
+/** What the application imports, or names among its resources, is read after all. */
+function withoutCounterpart(disk: DiskSource, packaged: ReadonlySet<string>): string[] {
+  const read = [...packaged].flatMap((path) => disk.locate(path) ?? []);
+  return NO_COUNTERPART.flatMap(([folder, pattern, advice]) =>
+    (disk.list(folder) ?? [])
+      .filter((name) => pattern.test(name) && !read.some((place) => place.startsWith(folder + name)))
+      .map((name) => `${folder}${name} is not read. ${advice}`),
+  );
 }
 
 function hiddenByRoot(disk: DiskSource, packaged: ReadonlySet<string>): string[] {

@@ -24,8 +24,9 @@ export class Findings {
   /** Takes over what is new in a trial of another stage. Its errors are only warnings here, and its needs are dropped. */
   warnOf(trial: Findings, stage: string): void {
     for (const warning of trial.#warnings) this.warn(warning);
-    for (const description of trial.#errors.keys()) {
-      if (!this.#errors.has(description)) this.warn(`${stage} it would not start:\n${indent(description)}`);
+    for (const { description, action } of trial.#errors.values()) {
+      if (this.#errors.has(description)) continue;
+      this.warn(`${stage} it would not start:\n${indent(`${description}\n${action}`)}`);
     }
   }
 

@@ -82,6 +82,10 @@ export const FAMILIES: readonly Family[] = [
     "Static files are served at their own paths, with server.static.cache-control.",
   ),
   family(
+    "spring.web.locale spring.web.locale-resolver spring.mvc.locale spring.mvc.locale-resolver",
+    "It counts once a bean injects LocaleResolver, from edgeboot/web.",
+  ),
+  family(
     "spring.mvc spring.webflux spring.web spring.http server.servlet",
     "Routes and filters are Hono's, and edgeboot schema lists the keys below server.",
   ),
@@ -90,9 +94,10 @@ export const FAMILIES: readonly Family[] = [
   family("spring.cloud.aws cloud.aws", "Credentials and the region come from the AWS_ variables or from the role."),
   family("spring.cloud.config spring.cloud.vault", "Load such values in an environmentPostProcessor."),
   family(
-    "spring.cloud eureka feign ribbon zuul hystrix resilience4j",
+    "spring.cloud eureka feign ribbon zuul",
     "Call other services with fetch, and leave discovery and routing to the platform.",
   ),
+  family("resilience4j hystrix", "Give fetch an AbortSignal.timeout, and take retries and breakers from a library."),
   family("springdoc springfox knife4j", "The document is set below boot.openapi. Serve a viewer for it in a route.", {
     starters: ["openapi"],
   }),

@@ -5,6 +5,7 @@ import { printable } from "../../diagnostics/text.ts";
 import { unknown } from "../../environment/binding/collections.ts";
 import type { BoundSetting } from "../../environment/binding/setting.ts";
 import { findUnknownKeys, isRead, startsWith } from "../../environment/binding/unknown-keys.ts";
+import { hasUnknownPrefix, parseLocations } from "../../environment/config/location.ts";
 import { joinName, relaxPart, splitName } from "../../environment/names.ts";
 import { mention, type Property, type PropertySource, propertySource } from "../../environment/property-source.ts";
 import { relaxKey } from "../../environment/relaxed-names.ts";
@@ -36,7 +37,8 @@ export function checkSpringKeys(inspection: Inspection, files: CollectedFiles, f
   const sources = [...files.sources, defaults];
 
   const families = new Map<string, { readonly family: Family; readonly properties: [Property, ...Property[]] }>();
-  for (const property of unreadKeys(inspection, sources, FAMILIES.filter(hasStarter))) {
+  const unread = unreadKeys(inspection, sources, FAMILIES.filter(hasStarter));
+  for (const property of unread) {
     const [prefix, family] = familyOf(property.key) ?? [];
     if (!prefix || !family) continue;
     const known = families.get(prefix);
@@ -47,12 +49,13 @@ export function checkSpringKeys(inspection: Inspection, files: CollectedFiles, f
   for (const [prefix, { family, properties }] of families) {
     const [starter] = hasStarter(family) ? [] : (family.starters ?? []);
     const names = namesOf(prefix, properties, hasStarter(family) ? properties.length : MOST_NAMED);
-    const unread = `${properties[0].origin}: edgeboot does not read ${names}.`;
+    const problem = `${properties[0].origin}: edgeboot does not read ${names}.`;
     const advice = starter ? `Add ${starter}, from edgeboot/${starter}, to the application's starters.` : family.advice;
-    if (starter && family.risk) findings.warn(printable(`${unread} So ${family.risk}. ${advice}`));
-    else findings.advise(printable(`${unread} ${advice}`));
+    if (starter && family.risk) findings.warn(printable(`${problem} So ${family.risk}. ${advice}`));
+    else findings.advise(printable(`${problem} ${advice}`));
   }
   for (const property of sources.flatMap(({ properties }) => properties)) adviseOnValue(property, findings);
+  if (listed.includes("sql")) adviseOnOtherDatabases(unread, findings);
   adviseOnAws(sources, listed, findings);
 }
 
@@ -94,6 +97,15 @@ function namesOf(prefix: string, properties: readonly Property[], most: number):
   return `these keys of ${prefix}: ${named.join(", ")}${more}`;
 }
 
+/** Services with several databases, or with one behind JNDI, have no `spring.datasource.url`. */
+function adviseOnOtherDatabases(unread: readonly Property[], findings: Findings): void {
+  const namesDatabase = ({ key, value }: Property) => value && /^bootdatasource.*(url|jndiname)$/.test(relaxKey(key));
+  for (const { key, origin } of unread.filter(namesDatabase)) {
+    const advice = "Give it one in spring.datasource.url, .username and .password, and make any other a bean.";
+    findings.advise(printable(`${origin}: ${key} names a database that the sql starter does not open. ${advice}`));
+  }
+}
+
 /** In Spring these hold for every client. Here a region would also choose S3 or SQS, so each starter has its own. */
 function adviseOnAws(sources: readonly PropertySource[], listed: readonly string[], findings: Findings): void {
   const written = (key: string) => sources.map((source) => mention(source, key)).find(Boolean);
@@ -115,5 +127,14 @@ function adviseOnValue({ key, value, origin }: Property, findings: Findings): vo
   if (database) say(database);
   if (/^bootautoconfigureexclude0?$/.test(relaxKey(key)) && /\.[A-Z]\w*AutoConfiguration\b/.test(value)) {
     say("names a Java class, which excludes nothing here. Leave the starter out, or give its name, such as sql");
+  }
+  // The start refuses one that is not optional. Only the prefix is shown, since an address may hold a password.
+  const imports = /^bootconfigimport\d*$/.test(relaxKey(key)) ? value.split(",") : [];
+  for (const location of imports.flatMap((group) => parseLocations(group, origin))) {
+    if (!location.optional || !hasUnknownPrefix(location)) continue;
+    say(
+      `skips its ${location.scheme}: location, since edgeboot has no such prefix. Put those values in a file or in ` +
+        "variables, or load them in an environmentPostProcessor",
+    );
   }
 }

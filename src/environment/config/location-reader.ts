@@ -202,6 +202,7 @@ function whyUnsupported(location: Location): [problem: string, action: string] {
   }
   return [
     "has an unknown prefix",
-    "Use file:, classpath:, env:, configtree:, aws-secretsmanager: or aws-parameterstore:.",
+    "Use file:, classpath:, env:, configtree:, aws-secretsmanager: or aws-parameterstore:. For a config server or a " +
+      "vault, put optional: before it, and load its values in an environmentPostProcessor.",
   ];
 }

@@ -31,6 +31,11 @@ export function isOnAws({ scheme = "" }: Location): boolean {
   return AWS_SCHEMES.includes(scheme);
 }
 
+/** Such as Spring Cloud's `configserver:`, `vault:` and `nacos:`. */
+export function hasUnknownPrefix({ scheme = "file" }: Location): boolean {
+  return !["file", "classpath", "env", "configtree", ...AWS_SCHEMES].includes(scheme);
+}
+
 /** Whether a value of this origin comes from outside the application, where no build could follow it. */
 export function isGivenAtStart(origin: string): boolean {
   return origin.startsWith("variable ") || origin.startsWith("argument ");

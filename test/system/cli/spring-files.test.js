@@ -97,6 +97,24 @@ describe("src/main/resources", () => {
     expect(warningsIn(result)).toHaveLength(8);
   });
 
+  test("files that only Java's libraries read are named, unless the application reads them itself", async () => {
+    const unread = [
+      "config/bootstrap-prod.yml",
+      "config/liquibase/master.xml",
+      "import.sql",
+      "ValidationMessages.properties",
+      "banner.png",
+    ];
+    const files = Object.fromEntries([...unread, "templates/a.html", "bootstrap.yml"].map((path) => [path, ""]));
+    const result = await check({
+      "src/app.ts": SQL_APP,
+      ...onClassPath({ ...files, "application.yml": "spring.config.import: classpath:bootstrap.yml" }),
+    });
+    expect(result.stderr.match(/(?<=resources\/)\S+(?= is not read)/g).sort()).toEqual(
+      [...unread, "templates/"].sort(),
+    );
+  });
+
   test.for([
     ["", 0],
     ["spring.sql.init.mode=always", 1],
@@ -197,6 +215,11 @@ describe("secrets in files", () => {
     ]);
     expect(result.output).not.toContain("hunter2");
     expect(existsSync(join(cwd, ".git"))).toBe(hasGit);
+  });
+
+  test("the file that all profiles share is not one to leave out", async () => {
+    const cwd = folderWith({ "src/app.ts": APP, "application.yml": "db.password: hunter2" });
+    expect(warningsIn(await buildIn(cwd))).toEqual([expect.stringMatching(/such as DB_PASSWORD\.$/)]);
   });
 
   test("exclude leaves a file out, but not of a development build", async () => {

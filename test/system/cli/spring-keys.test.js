@@ -5,7 +5,7 @@ import { IN_MODULES, startWorker } from "../../support/workerd.js";
 
 const appWith = (beans = "", starters = "") => `import * as boot from "edgeboot"; import { Hono } from "hono";
   import { actuator } from "edgeboot/actuator"; import { messaging } from "edgeboot/messaging";
-  import { filter, routes } from "edgeboot/web";
+  import { sql } from "edgeboot/sql"; import { filter, routes } from "edgeboot/web";
   const api = routes("api", { create: () => new Hono().all("/ping", async (c) => c.text((await c.req.text()) || "pong")) });
   export default boot.application({ name: "app", beans: [api, ${beans}], starters: [${starters}] });`;
 
@@ -55,6 +55,33 @@ base: \${spring.ldap.base}\nserver: { port: 80, tomcat.keep-alive-timeout: 5s }\
       app: appWith("", "messaging"),
     });
     expect(stderr).toMatch(/region.static only counts for imports.* boot.messaging.sqs/);
+  });
+
+  test("an import from a config server is named with its fix, whether it is skipped or stops a profile", async () => {
+    const yaml = `spring.config.import: optional:configserver:\${URL:http://me:hunter2@127.0.0.1}, optional:file:a.yml
+---
+spring.config: { activate.on-profile: docker, import: [vault://] }`;
+    const { code, stderr } = await run("check", yaml);
+    expect([code, stderr.match(/(?<=skips its )\S+/g)]).toEqual([0, ["configserver:"]]);
+    expect(stderr).toMatch(/profile docker it would not start:\n.*unknown prefix.\n.*\n.*environmentPostProcessor/);
+    expect(stderr).not.toContain("hunter2");
+  });
+
+  test("a database below another key than the URL's, and a locale that nothing asks for, get their own advice", async () => {
+    const yaml = `spring.datasource.druid: { master.url: "jdbc:mysql://127.0.0.1/a", slave.url: "" }
+spring.web.locale: de`;
+    const { stderr } = await run("check", yaml, { app: appWith("", "sql") });
+    expect(stderr.match(/\S+(?= names a database.*spring.datasource.url)/g)).toEqual([
+      "spring.datasource.druid.master.url",
+    ]);
+    expect(stderr).toMatch(/spring.web.locale. It counts once a bean injects LocaleResolver/);
+  });
+
+  test("a service on Kafka gets no warning for the client that it has to install", async () => {
+    const { code, stderr } = await run("check", "spring.kafka.bootstrap-servers: 127.0.0.1:9092", {
+      app: appWith("", "messaging"),
+    });
+    expect([code, stderr]).toEqual([0, ""]);
   });
 
   test("a slip in a key of Spring's is one warning, with the key that was meant", async () => {

@@ -5,6 +5,9 @@ import { packageOf } from "./package-of.ts";
 /** Code that asks where it lies. In a bundle the answer is the bundle's folder, which holds nothing of its package. */
 const ASKS_FOR_LOCATION = /import\.meta\.(?:dirname|filename|url|resolve)\b|\brequire\.resolve\(/g;
 
+/** Kafka's client looks only for optional packages, which the messaging starter does without. */
+const KNOWN_TO_BUNDLE = ["edgeboot", "@platformatic/kafka"];
+
 /** The bundled packages that look for files beside their code: fonts, native addons, scripts for worker threads. */
 export function packagesWithOwnFiles(outputs: readonly Output[]): string[] {
   const textOf = (path: string): string =>
@@ -19,5 +22,5 @@ export function packagesWithOwnFiles(outputs: readonly Output[]): string[] {
       const mapped = new MappedCode(path, code, textOf(`${path}.map`));
       return places.flatMap(({ index }) => packageOf(mapped.sourceAt(index)) ?? []);
     });
-  return [...new Set(packages)].filter((name) => name !== "edgeboot").sort();
+  return [...new Set(packages)].filter((name) => !KNOWN_TO_BUNDLE.includes(name)).sort();
 }
