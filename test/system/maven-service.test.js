@@ -52,6 +52,7 @@ test("check has one line for each family of keys that nothing reads, whichever p
     ],
   ]);
   expect(stderr).toMatch(/application-h2.yml:3:10: spring.datasource.url is a jdbc:h2: URL.*sqlite::memory:/);
+  expect(stderr).not.toContain("--external @platformatic/kafka");
 });
 
 test("a Maven service builds and runs with its files as they are", async () => {

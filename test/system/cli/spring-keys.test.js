@@ -5,7 +5,7 @@ import { IN_MODULES, startWorker } from "../../support/workerd.js";
 
 const appWith = (beans = "", starters = "") => `import * as boot from "edgeboot"; import { Hono } from "hono";
   import { actuator } from "edgeboot/actuator"; import { messaging } from "edgeboot/messaging";
-  import { sql } from "edgeboot/sql"; import { filter, routes } from "edgeboot/web";
+  import { filter, routes } from "edgeboot/web";
   const api = routes("api", { create: () => new Hono().all("/ping", async (c) => c.text((await c.req.text()) || "pong")) });
   export default boot.application({ name: "app", beans: [api, ${beans}], starters: [${starters}] });`;
 
@@ -70,18 +70,12 @@ spring.config: { activate.on-profile: docker, import: [vault://] }`;
   test("a database below another key than the URL's, and a locale that nothing asks for, get their own advice", async () => {
     const yaml = `spring.datasource.druid: { master.url: "jdbc:mysql://127.0.0.1/a", slave.url: "" }
 spring.web.locale: de`;
-    const { stderr } = await run("check", yaml, { app: appWith("", "sql") });
+    const app = `import { sql } from "edgeboot/sql"; ${appWith("", "sql")}`;
+    const { stderr } = await run("check", yaml, { app });
     expect(stderr.match(/\S+(?= names a database.*spring.datasource.url)/g)).toEqual([
       "spring.datasource.druid.master.url",
     ]);
     expect(stderr).toMatch(/spring.web.locale. It counts once a bean injects LocaleResolver/);
-  });
-
-  test("a service on Kafka gets no warning for the client that it has to install", async () => {
-    const { code, stderr } = await run("check", "spring.kafka.bootstrap-servers: 127.0.0.1:9092", {
-      app: appWith("", "messaging"),
-    });
-    expect([code, stderr]).toEqual([0, ""]);
   });
 
   test("a slip in a key of Spring's is one warning, with the key that was meant", async () => {
