@@ -34,7 +34,8 @@ const SECTIONS = {
   bundled: (name) => onWorkerd(name, SCENARIOS.plain(), [COLD], { inModules: false }),
   async lambda() {
     const bundles = Object.entries(await buildAll(50, "lambda"));
-    return [["cold", ...bundles.map(([name, bundle]) => countOnLambda(`lambda-${name}`, bundle, probe(50)))]];
+    const counts = bundles.map(([name, bundle]) => countOnLambda(`lambda-${name}`, bundle, probe(50)));
+    return [["cold", ...(await Promise.all(counts))]];
   },
 };
 

@@ -5,6 +5,7 @@ import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { writeProject } from "./build.js";
+import { sandboxFor } from "./lambda.js";
 
 const WORKERD = createRequire(import.meta.url)("workerd").default;
 
@@ -70,9 +71,8 @@ export function countOnWorkerd(name, contenders, samples) {
 }
 
 /** The instructions from the import of `bundle` to its first reply. */
-export function countOnLambda(name, bundle, { path, body }) {
-  const folder = writeProject(`counts/${name}`, { "main.mjs": sourceOf("lambda-process.js") });
-  const command = [process.execPath, "--expose-gc", "main.mjs", bundle, path, body, "0"];
-  const env = { PATH: process.env.PATH, AWS_LAMBDA_FUNCTION_NAME: "bench" };
-  return underCallgrind(command, { mark: "uv_getrusage", folder, env })(0);
+export async function countOnLambda(name, bundle, probe) {
+  const folder = writeProject(`counts/${name}`, { "bundle.txt": bundle });
+  const { command, env } = await sandboxFor(bundle, probe, 0);
+  return underCallgrind(command, { mark: "uv_getrusage", folder, env: { ...env, PATH: process.env.PATH } })(0);
 }

@@ -1,5 +1,6 @@
-// One Lambda sandbox: imports a bundle, calls it, and prints what that took. It touches no web API itself.
-const [bundle, path, body, calls] = process.argv.slice(2);
+// The module that AWS's runtime client loads as a function's handler. It imports a bundle, calls it, prints what that
+// took, and exits before the client asks for an event. It touches no web API itself.
+const { bundle, path, body, calls } = JSON.parse(process.env.SAMPLE);
 
 const event = () => ({
   version: "2.0",
@@ -22,8 +23,6 @@ const event = () => ({
   isBase64Encoded: false,
 });
 
-if (process.env.QUIET) console.info = () => {};
-
 // instructions.js counts from one call of it to the next.
 const mark = process.cpuUsage;
 
@@ -44,7 +43,11 @@ mark();
 globalThis.gc();
 const heap = process.memoryUsage().heapUsed / 2 ** 20;
 
-await call(Number(calls));
+await call(calls);
 const warmBegan = performance.now();
-await call(Number(calls));
-console.log(JSON.stringify({ cold, heap, warm: ((performance.now() - warmBegan) * 1000) / Number(calls) }));
+await call(calls);
+const warm = ((performance.now() - warmBegan) * 1000) / calls;
+
+// The client has taken the console over.
+process.stdout.write(JSON.stringify({ cold, heap, warm }));
+process.exit();

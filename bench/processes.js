@@ -1,16 +1,8 @@
-import { execFileSync, spawn } from "node:child_process";
+import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { createServer } from "node:net";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
-
-/** A new process for one bundle: `cold` in milliseconds, `warm` in microseconds a call, `heap` in megabytes. */
-export function measureLambda(bundle, { path, body }, calls, { quiet = false } = {}) {
-  const args = ["--expose-gc", join(import.meta.dirname, "lambda-process.js"), bundle, path, body, calls];
-  const env = { AWS_LAMBDA_FUNCTION_NAME: "bench", ...(quiet && { QUIET: "1" }) };
-  const output = execFileSync(process.execPath, args, { env, encoding: "utf8" });
-  return JSON.parse(output.trim().split("\n").at(-1));
-}
 
 export async function freePort() {
   const server = createServer().listen(0, "127.0.0.1");

@@ -7,7 +7,8 @@ import { buildAll } from "./build.js";
 import { measureExample } from "./example.js";
 import { compareFeatures } from "./features.js";
 import { compareKafka } from "./kafka.js";
-import { measureLambda, startServer } from "./processes.js";
+import { measureLambda } from "./lambda.js";
+import { startServer } from "./processes.js";
 import { benchmarkReload } from "./reload.js";
 import { interleave, printTable, quantile, ratio } from "./samples.js";
 import { measureStorage } from "./storage.js";
@@ -38,8 +39,6 @@ const SECTIONS = {
       Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, all.map((one) => one[key])]));
     const starts = await sample(rounds, () => 0);
     row("Lambda, cold", "ms", pick(starts, "cold"));
-    const quietStart = (name) => measureLambda(bundles[name], probe(services), 0, { quiet: true }).cold;
-    row("… without the log line", "ms", await interleave(["hono", "edgeboot"], rounds, quietStart));
     row("Lambda, warm call", "µs", pick(await sample(fewRounds, callsFor), "warm"));
     row("Lambda, heap after start", "MB", pick(starts, "heap"));
   },
