@@ -1,5 +1,6 @@
 import { type Compilable, type CompiledQuery, Kysely, type KyselyPlugin, type QueryResult } from "kysely";
 import { type Key, token } from "../../index.ts";
+import { DATABASE } from "../database/index.ts";
 import type { DataSource } from "./data-source.ts";
 
 type Query<Row = unknown> = Compilable<Row> | CompiledQuery<Row>;
@@ -22,14 +23,6 @@ export interface Database<Tables> extends Kysely<Tables> {
    */
   batch<const Queries extends readonly Query[]>(queries: Queries): Promise<BatchResults<Queries>>;
 }
-
-const DATABASE = token("database", {
-  missing: {
-    code: "EB_STARTER_MISSING",
-    description: "the database, and the sql starter is not in use.",
-    action: 'Import { sql } from "edgeboot/sql", and add it to the application\'s starters.',
-  },
-});
 
 /**
  * The key of the application's one database, with the types of its tables.

@@ -57,6 +57,8 @@ export const queueConsumers: BeanDefinition = {
     handle: async (batch, dispatcher) => (await load()).consume(batch, dispatcher),
   }),
   lazy: true,
+  // The application may have a bean of that name.
+  anonymous: true,
 };
 
 export const drivers: readonly Source[] = [

@@ -4,15 +4,17 @@ import {
   bean,
   type Condition,
   condition,
-  factoryPostProcessor,
+  type Key,
   logger,
   onPackage,
   type Source,
   token,
 } from "../../../index.ts";
+import { DATABASE } from "../../database/index.ts";
 import { connectRedis, redisSettings } from "../../redis/index.ts";
 import { lockType, schedulingSettings } from "../settings.ts";
 import type { JobLock } from "./job-lock.ts";
+import type { LockDatabase } from "./sql-locks.ts";
 import type { LockStore } from "./store.ts";
 
 export const JOB_LOCK = token<JobLock>("jobLock");
@@ -63,13 +65,11 @@ const redisLockStore = bean("redisJobLockStore", {
   },
 });
 
-/** The database's key comes with Kysely, which an application without SQL must not need. So it is imported late. */
-const sqlLockStore = factoryPostProcessor("sqlJobLock", {
+const sqlLockStore = bean("sqlJobLockStore", {
+  provides: [LOCK_STORE],
   conditions: [onLockType("sql"), onPackage("kysely")],
-  async process(registry) {
-    const { lockDatabase, sqlLocks } = await import("./sql-locks.ts");
-    registry.register(bean("sqlJobLockStore", { provides: [LOCK_STORE], inject: [lockDatabase()], create: sqlLocks }));
-  },
+  inject: [DATABASE as Key<LockDatabase>],
+  create: async (db) => (await import("./sql-locks.ts")).sqlLocks(db),
 });
 
 export const jobLocks: readonly Source[] = [jobLock, redisLockStore, sqlLockStore];

@@ -1,5 +1,4 @@
-import type { Key } from "../../../index.ts";
-import { type Database, database } from "../../sql/index.ts";
+import type { Database } from "../../sql/index.ts";
 import { type Claim, FORMAT, type LockStore } from "./store.ts";
 
 const TABLE = "edgeboot_job_locks";
@@ -8,12 +7,10 @@ interface Tables {
   [TABLE]: { name: string; version: number; holder: string; held_until: number; done_until: number };
 }
 
-export function lockDatabase(): Key<Database<Tables>> {
-  return database<Tables>();
-}
+export type LockDatabase = Database<Tables>;
 
 /** Each step is one statement that every engine has. None needs a transaction, or a connection of its own. */
-export async function sqlLocks(own: Database<Tables>): Promise<LockStore> {
+export async function sqlLocks(own: LockDatabase): Promise<LockStore> {
   // The application's plugins may rename tables and columns.
   const db = own.withoutPlugins();
   const find = (name: string) => db.selectFrom(TABLE).select("done_until").where("name", "=", name).executeTakeFirst();

@@ -4,6 +4,7 @@ import {
   anyOf,
   BootError,
   bean,
+  type Condition,
   configuration,
   logger,
   onMissingBean,
@@ -23,6 +24,8 @@ import { dataSourceSettings, onUrl } from "./settings.ts";
 const POOL_SIZE = 5;
 
 const databaseServer = bean("databaseServer", {
+  // The application may have a bean of that name.
+  anonymous: true,
   inject: [Platform, dataSourceSettings, logger("edgeboot.sql")],
   async create(platform, settings, log) {
     const { name } = findBinding(platform, settings.binding);
@@ -64,16 +67,22 @@ function connectOnce(server: Connector): Promise<Lease> {
   return lease;
 }
 
+const onPostgres = allOf(anyOf(onDatabaseBinding("hyperdrive"), onUrl("postgres")), onPackage("pg"));
+const onMysql = allOf(anyOf(onDatabaseBinding("hyperdrive"), onUrl("mysql")), onPackage("mysql2"));
+const onEither = anyOf(onPostgres, onMysql);
+
+/** Without the build the application answers for packages, and one on PostgreSQL need not answer for MySQL's. */
+const onServer: Condition = {
+  ...onEither,
+  evaluate(context) {
+    const outcome = onPostgres.evaluate(context);
+    return outcome.matched ? outcome : onEither.evaluate(context);
+  },
+};
+
 export const serversOnWorkers: readonly Source[] = [
   configuration("workersPostgres", {
-    conditions: [
-      onMissingBean(DataSource),
-      onPlatform("workers"),
-      anyOf(
-        allOf(anyOf(onDatabaseBinding("hyperdrive"), onUrl("postgres")), onPackage("pg")),
-        allOf(anyOf(onDatabaseBinding("hyperdrive"), onUrl("mysql")), onPackage("mysql2")),
-      ),
-    ],
+    conditions: [onMissingBean(DataSource), onPlatform("workers"), onServer],
     beans: [serverDataSource],
   }),
 ];

@@ -69,6 +69,6 @@ function configuredKind({ environment, hasPackage }: ConditionContext): [kind: U
     return [kindOfUrl(url), javaDatabaseOf(url)];
   } catch {
     // It refers to a variable that is not set here, as in a build. Binding the settings reports that.
-    return [hasPackage("mysql2") && !hasPackage("pg") ? "mysql" : "postgres"];
+    return [!hasPackage("pg") && hasPackage("mysql2") ? "mysql" : "postgres"];
   }
 }
