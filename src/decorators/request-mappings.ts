@@ -89,10 +89,14 @@ export type MappingDecorator = <
 >(
   path?: Path,
   options?: Options,
-) => <Input = unknown>(
-  method: ((input: Input, c: Context) => unknown) & Fits<Input, NoInfer<Options>, NoInfer<Path>>,
-  context: MethodContext,
-) => void;
+) => {
+  // No input can be inferred from a generic method, so this one tries it on what the mapping gives.
+  (method: (input: MappedInput<NoInfer<Options>, NoInfer<Path>>, c: Context) => unknown, context: MethodContext): void;
+  <Input = unknown>(
+    method: ((input: Input, c: Context) => unknown) & Fits<Input, NoInfer<Options>, NoInfer<Path>>,
+    context: MethodContext,
+  ): void;
+};
 
 /** The cheap ones first, so that a body is not read for a request whose path is wrong. */
 const TARGETS: readonly Target[] = ["param", "query", "header", "cookie", "json", "form"];
@@ -112,7 +116,7 @@ export function requestMapping(method: string): MappingDecorator {
         'Write @Get() or @Get("/path", { ... }), with the parentheses.',
       );
     }
-    return (_, context) => {
+    return (_: unknown, context: MethodContext) => {
       const schemas = TARGETS.flatMap((target) => (options[target] ? [[target, options[target]] as const] : []));
       const middleware = [...(options.use ?? []), ...schemas.map(([target, schema]) => validate(target, schema))];
       const inputOf = ({ req }: Context): object => {
