@@ -171,6 +171,17 @@ describe("variables that modules read as they load", () => {
     expect(allOutputOf(root)).not.toMatch(/hunter\d/);
   });
 
+  test("a .env with a comment in another code page is warned of, and still read", async () => {
+    const file = Buffer.from("# \xcf\xf0\xe8\xe2\xe5\xf2 \xec\xe8\xf0\nSITE_URL=https://a.example", "latin1");
+    const files = { "src/app.ts": appAnswering("const site = new URL(process.env.SITE_URL);", "site"), ".env": file };
+    expect(await attempt(files, "node")).toMatchObject({ code: 0, stderr: expect.stringMatching(/\.env:1:3.*UTF-8/) });
+  });
+
+  test("a module that exits without a variable gets it from .env", async () => {
+    const files = { "src/app.ts": appAnswering("if (!process.env.KEY) process.exit(3);", "1"), ".env": "KEY=a" };
+    expect(await attempt(files, "node")).toMatchObject({ code: 0, stdout: expect.stringContaining("Built") });
+  });
+
   test("a secret that is only taken apart need not be there", async () => {
     const preamble = `import { env } from "cloudflare:workers"; const keys = env.KEYS.split(",");`;
     const bundle = await build({ "src/app.ts": appAnswering(preamble, "keys") }, "workers");

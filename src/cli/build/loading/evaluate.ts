@@ -12,7 +12,7 @@ import { importByRules } from "../rules.ts";
 import { nodeEnvOf } from "../settings.ts";
 import { watchGlobalScope } from "./global-scope.ts";
 import { loadFailure, wrongEncoding } from "./load-failure.ts";
-import { localSecrets, localVariables } from "./local-variables.ts";
+import { localSecrets, localVariables, type Texts } from "./local-variables.ts";
 import { fromThisProcess, sharedLibrary } from "./shared-library.ts";
 import { anything, foreignModules, type LoadingScope, SCOPE, STAND_IN_BANNER, WORKERD_DEFINES } from "./stand-ins.ts";
 import { LoadingVariables } from "./variables.ts";
@@ -34,6 +34,7 @@ interface Loadable {
 }
 
 let lastTurn: Promise<unknown> = Promise.resolve();
+let loads = 0;
 
 /** Imports an application's modules into this process. That only declares values: no bean is created. */
 export function evaluate(subject: Subject, paths: readonly string[]): Promise<Evaluation> {
@@ -51,7 +52,7 @@ async function evaluateAlone(subject: Subject, paths: readonly string[]): Promis
       (error: unknown) => Promise.reject(wrongEncoding(error, subject.project) ?? error),
     );
     writeFileSync(file, code);
-    return load(subject, { file, code, metafile });
+    return loadAsDeployed(subject, { file, code, metafile });
   };
   try {
     // A package's code for Node is the most likely to load here. If it does not, that for Workers is what counts.
@@ -99,16 +100,37 @@ async function bundleForLoading(
   return { code: outputFiles[0]?.text ?? "", metafile: metafile as Metafile };
 }
 
-async function load(subject: Subject, loadable: Loadable, isLenient = false): Promise<Evaluation> {
+/** A developer's own variables must not decide what is deployed, so they are only for modules that fail without them. */
+async function loadAsDeployed(subject: Subject, loadable: Loadable): Promise<Evaluation> {
+  const own = developersVariables(subject);
+  if (subject.isDevelopment || Object.keys(own).length === 0) return load(subject, loadable, own);
+  return withoutExit(() => load(subject, loadable, {})).catch(() => load(subject, loadable, own));
+}
+
+/** A module that validates its variables often ends the process if one is missing. */
+async function withoutExit<T>(work: () => Promise<T>): Promise<T> {
+  const { exit } = process;
+  process.exit = () => {
+    throw new Error("A module called process.exit as it loaded.");
+  };
+  try {
+    return await work();
+  } finally {
+    process.exit = exit;
+  }
+}
+
+async function load(subject: Subject, loadable: Loadable, own: Texts, isLenient = false): Promise<Evaluation> {
   const { file, code, metafile } = loadable;
   const { target, wrangler } = subject;
-  const variables = new LoadingVariables(suppliedTo(subject));
+  const variables = new LoadingVariables(suppliedTo(subject, own));
   const bindings = wrangler?.all.flatMap(({ bindings }) => [...bindings.keys()]) ?? [];
   const scope: LoadingScope = { anything, env: variables.workerEnv(bindings, anything, isLenient) };
   Object.assign(globalThis, { [SCOPE]: scope });
   process.setSourceMapsEnabled(true);
   const globalScopeCalls = new Set<string>();
-  const url = pathToFileURL(file).href + (isLenient ? "?lenient" : "");
+  // Node evaluates an address only once.
+  const url = `${pathToFileURL(file).href}?${++loads}`;
   try {
     const loaded = await watchGlobalScope(() => variables.watch(() => import(url)), globalScopeCalls);
     const { valuesRead } = variables;
@@ -120,16 +142,20 @@ async function load(subject: Subject, loadable: Loadable, isLenient = false): Pr
         : loadFailure(error, { target, variables, metafile, ownCode: modulesOf(code, /node_modules\//) });
     if (isLenient || variables.unbound.size === 0) throw failure;
     // A secret that this machine lacks is often only passed on or taken apart, and a stand-in will do for that.
-    return load(subject, loadable, true).catch(() => Promise.reject(failure));
+    return load(subject, loadable, own, true).catch(() => Promise.reject(failure));
   }
 }
 
-/** What the application would have on this machine. The chosen environment has the last word. */
-function suppliedTo({ project, target, wrangler, isDevelopment }: Subject): Record<string, unknown> {
+function developersVariables({ project, wrangler }: Subject): Texts {
+  return wrangler ? localSecrets(wrangler.selected) : localVariables(project);
+}
+
+/** The chosen environment outranks the others, and the developer's `own` variables outrank that. */
+function suppliedTo({ wrangler, isDevelopment }: Subject, own: Texts): Record<string, unknown> {
   const NODE_ENV = nodeEnvOf(isDevelopment);
-  if (!wrangler || target.name !== "workers") return { ...localVariables(project), NODE_ENV };
+  if (!wrangler) return { ...own, NODE_ENV };
   const { all, selected } = wrangler;
-  return Object.assign({}, ...all.map(({ vars }) => vars), selected.vars, localSecrets(selected), { NODE_ENV });
+  return Object.assign({}, ...all.map(({ vars }) => vars), selected.vars, own, { NODE_ENV });
 }
 
 /** esbuild heads each module with its path. What precedes the first is its helpers, and the source map ends it all. */

@@ -1,12 +1,12 @@
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import process from "node:process";
-import type { BootError } from "../../../diagnostics/boot-error.ts";
+import { BootError } from "../../../diagnostics/boot-error.ts";
 import type { WranglerConfig } from "../../check/wrangler-config.ts";
 import { displayPath, ENV_FILES, type Project, readText, unlessUtf8 } from "../../project.ts";
 import { type EnvFile, parseEnvFile } from "./env-file.ts";
 
-type Texts = Record<string, string>;
+export type Texts = Record<string, string>;
 
 /** What `edgeboot dev` gives the process. */
 export function localVariables(project: Project): Texts {
@@ -53,7 +53,17 @@ function readEnvFiles(paths: readonly string[]): Texts {
 }
 
 function readEnvFile(path: string): EnvFile {
-  return parseEnvFile(readText(path), displayPath(path));
+  try {
+    return parseEnvFile(readText(path), displayPath(path));
+  } catch (error) {
+    if (!(error instanceof BootError)) throw error;
+    // Often it is only a comment that is in another code page, and other programs read the file all the same.
+    const { variables, warnings } = parseEnvFile(
+      readFileSync(path, "utf8").replaceAll("\ufffd", "?"),
+      displayPath(path),
+    );
+    return { variables, warnings: [`${error.description} ${error.action}`, ...warnings] };
+  }
 }
 
 /** Python's virtual environments are folders that are often named .env. */
