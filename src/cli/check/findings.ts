@@ -38,7 +38,12 @@ export class Findings {
   /** A bean would refuse a value that a variable may yet replace. That fails a check, and does not stop a build. */
   refusal(error: BootError): void {
     if (this.#isStrict) this.error(error);
-    else this.warn(`It would not start as it is (${error.code}). ${error.description} ${error.action}`);
+    else this.warnOfRefusal(error);
+  }
+
+  /** As `refusal`, for a value that a released check let pass. An application that replaces it must still pass. */
+  warnOfRefusal(error: BootError): void {
+    this.warn(`It would not start as it is (${error.code}). ${error.description} ${error.action}`);
   }
 
   warn(message: string): void {

@@ -92,5 +92,5 @@ function report(error: unknown, findings: Findings): void {
   while (cause instanceof BootError && cause.code === "EB_BEAN_FAILED") cause = cause.cause;
   if (!(cause instanceof BootError) || /^EB_(BIND_FAILED|PLACEHOLDER_|CONTEXT_PATH_)/.test(cause.code)) return;
   if (cause.code === "EB_SSL_INVALID" && OPEN_SSL_FAULT.test(cause.description)) findings.need(cause.description);
-  else findings.refusal(cause);
+  else findings.warnOfRefusal(cause);
 }

@@ -48,13 +48,17 @@ const FAULTS = [
   ["EB_PROFILE_NAME", "boot.profiles.active: a!b"],
 ];
 
-test.for(FAULTS)("check raises %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
+/** The check of 0.1.0 passed these, so an application that replaces the value with a variable has to pass still. */
+const WARNED_OF = /^EB_(SSL|LISTENER|CORS|PATTERN|FLASH|MANAGEMENT|DATASOURCE|PUBLIC|REDIS)_/;
+
+test.for(FAULTS)("check names %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
   const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
   // An address is read only by a driver that is installed.
   if (code === "EB_DATASOURCE_INVALID") writeFiles(cwd, { "package.json": '{ "dependencies": { "mysql2": "*" } }' });
   if (/DATASOURCE|REDIS/.test(code)) symlinkSync(join(REPOSITORY, "node_modules"), join(cwd, "node_modules"));
   const checked = await edgeboot(["check", `--target=${target}`], { cwd });
-  expect(checked).toMatchObject({ code: 1, stderr: expect.stringContaining(`CHECK FAILED (${code})`) });
+  const [exitCode, heading] = WARNED_OF.test(code) ? [0, "It would not start as it is"] : [1, "CHECK FAILED"];
+  expect(checked).toMatchObject({ code: exitCode, stderr: expect.stringContaining(`${heading} (${code})`) });
   await using started = startProcess(target, await build(cwd, target, "--force"));
   expect([await started.exited, started.logs.join("\n")]).toEqual([1, expect.stringContaining(code)]);
 });
@@ -99,7 +103,7 @@ describe.for([
     const config = `${ASSETS}kv_namespaces = [{ binding = "CACHE", id = "1" }]
       env.staging.kv_namespaces = [{ binding = "CACHE", id = "2" }]\nenv.prod.vars.A = "1"`;
     const { code, stderr } = await check(beans, config);
-    expect([code, stderr.match(/With --env \w+|"[A-Z]+"/g)]).toEqual([0, ["With --env prod", '"CACHE"']]);
+    expect([code, stderr.match(/With --env \w+|"[A-Z]+"(?=,)/g)]).toEqual([0, ["With --env prod", '"CACHE"']]);
     expect(await check(beans, config, "--env=staging")).toMatchObject({ code: 0, stderr: "" });
   });
 
