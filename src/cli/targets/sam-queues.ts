@@ -1,9 +1,12 @@
 import type { LambdaTriggers } from "../../../adapters/lambda/event-types.ts";
 import { EventHandler, type EventHandlerDefinition } from "../../application/platform-events.ts";
 import type { Context } from "../../context/context.ts";
+import { BootError } from "../../diagnostics/boot-error.ts";
 import { variableName } from "../../environment/names.ts";
 import { healthChecks } from "../../starters/actuator/health-beans.ts";
 import { CONSUMER } from "../../starters/messaging/consumer.ts";
+import { kafkaKeyIn } from "../../starters/messaging/drivers/choice.ts";
+import { kafkaTransport } from "../../starters/messaging/drivers/kafka/definitions.ts";
 import { sqsHealth, sqsTransport } from "../../starters/messaging/drivers/sqs.ts";
 import { regionOfQueue } from "../../starters/messaging/drivers/sqs-client.ts";
 import { type Queue, queuesOf, settingsKeyOf, sqsNameOf, withoutFifo } from "../../starters/messaging/queues.ts";
@@ -25,30 +28,50 @@ export function addMessaging(stack: Stack, context: Context): void {
     handles === "lambda:sqs" ? [trigger.queue] : [],
   );
 
+  if (consumed.length > 0 && context.definitions(kafkaTransport).length > 0) warnOfChanceKafka(stack, context);
   for (const queue of new Map([...consumed, ...sentTo].map((one) => [one.id, one])).values()) {
-    const [isConsumed, isSentTo] = [consumed, sentTo].map((all) => all.some(({ id }) => id === queue.id));
-    const name = sqsNameOf(consumed.find(({ id }) => id === queue.id) ?? queue);
+    const isSentTo = sentTo.some(({ id }) => id === queue.id);
+    // A sender may leave out the `.fifo` that the consumer writes.
+    const asConsumed = consumed.find(({ id }) => id === queue.id) ?? queue;
+    const name = sqsNameOf(asConsumed);
     const ofTrigger = [name, `${name}.fifo`].find((candidate) => triggered.includes(candidate));
     // A consumer of Kafka's topic.
     if (!isSentTo && !ofTrigger) continue;
 
-    const existing = arnFromUrl(stack, queue);
-    if (existing && ofTrigger) warnOfDeletion(stack, queue);
-    if (isConsumed || existing) stack.consumedQueues.set(name, existing);
+    const atUrl = arnFromUrl(stack, queue);
+    const isKept = !!atUrl && !!ofTrigger && !isExternal(stack, queue);
+    if (isKept) keepQueue(stack, asConsumed);
+    const existing = isKept && asConsumed.name === name ? undefined : atUrl;
+    if (existing) stack.existingQueues.set(name, existing);
     const calls = [...(isSentTo ? ["sqs:SendMessage"] : []), ...(isProbed ? ["sqs:GetQueueAttributes"] : [])];
     if (calls.length === 0) continue;
     if (existing) stack.allow(calls, existing);
-    else stack.allow([...calls, "sqs:GetQueueUrl"], ...arnsByName(stack, queue, ofTrigger));
+    else allowByName(stack, queue, calls, ofTrigger);
   }
 }
 
-/** The user alone knows whether the queue at a URL is one that an earlier template of this stack created. */
-function warnOfDeletion(stack: Stack, { id }: Queue): void {
-  const key = settingsKeyOf(id);
-  const isOfOwnTemplate = stack.property(`${key}.url`).some((part) => typeof part !== "string");
-  if (isOfOwnTemplate || stack.settings.externalQueues.map(withoutFifo).includes(id)) return;
+/** Spring's key may have come with a service's file, into a stack whose consumers read SQS. */
+function warnOfChanceKafka(stack: Stack, { environment }: Context): void {
+  const key = kafkaKeyIn(environment);
+  if (!key?.startsWith("boot.kafka.") || environment.mentions("boot.messaging.type")) return;
   stack.warnings.push(
-    `${key}.url is set, so the template does not create that queue. If this stack has created it, CloudFormation deletes it with its messages: set ${key}.name in place of the URL. If not, add ${id} to boot.lambda.external-queues.`,
+    `${key} chooses Kafka, so the template has no queue for the consumers. If this stack has created one, CloudFormation deletes it with its messages. Set boot.messaging.type to kafka or sqs, to say which is meant.`,
+  );
+}
+
+/** Whether the queue at its URL is known not to be this stack's. A stage's own queue has another name. */
+function isExternal(stack: Stack, { id }: Queue): boolean {
+  const { stage, externalQueues } = stack.settings;
+  const isOfOwnTemplate = stack.property(`${settingsKeyOf(id)}.url`).some((part) => typeof part !== "string");
+  return isOfOwnTemplate || !!stage || externalQueues.map(withoutFifo).includes(id);
+}
+
+/** The stack may have created the queue, and CloudFormation would delete one that left the template. */
+function keepQueue(stack: Stack, { id, name }: Queue): void {
+  const key = settingsKeyOf(id);
+  addQueue(stack, name);
+  stack.warnings.push(
+    `${key}.url is set, and the template creates the queue ${name}. If the URL is that queue's, set ${key}.name in its place. If it is another's, add ${id} to boot.lambda.external-queues: the template then holds only the trigger.`,
   );
 }
 
@@ -56,7 +79,7 @@ function warnOfDeletion(stack: Stack, { id }: Queue): void {
 export function addQueueTrigger(stack: Stack, { queue, batchSize }: LambdaTriggers["sqs"]): string | undefined {
   if (!queue) return "names no queue";
   const id = FUNCTION + stack.logicalId("Sqs", lastPart(queue), queue);
-  const EventSourceArn = isArn(queue) ? queue : (stack.consumedQueues.get(queue) ?? arnOf(addQueue(stack, queue)));
+  const EventSourceArn = isArn(queue) ? queue : (stack.existingQueues.get(queue) ?? arnOf(addQueue(stack, queue)));
   const earlier = stack.resources[id];
   if (!earlier) stack.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"], EventSourceArn);
   const wanted = smallest(batchSize, earlier?.Properties.BatchSize);
@@ -85,25 +108,34 @@ function addQueue(stack: Stack, name: string): string {
     VisibilityTimeout: 6 * stack.settings.timeout,
     RedrivePolicy: { deadLetterTargetArn: arnOf(deadLetters), maxReceiveCount: 5 },
   };
-  // Beside a plain handler, whatever sends to it is code that the build cannot see.
-  const allowSending = (): void => {
-    if (stack.consumedQueues.has(name)) return;
-    stack.allow(["sqs:SendMessage", "sqs:GetQueueUrl", "sqs:GetQueueAttributes"], arnOf(id));
-  };
+  // Code that the build cannot see may send to it, through the transport or AWS's SDK.
+  const allowSending = () => stack.allow(["sqs:SendMessage", "sqs:GetQueueUrl", "sqs:GetQueueAttributes"], arnOf(id));
   return stack.resource(id, "AWS::SQS::Queue", properties, allowSending);
 }
 
-/** Of a queue that the function looks up by its name. `created` is that of the stack's own queue, if it has one. */
-function arnsByName(stack: Stack, { id, name }: Queue, created: string | undefined): Value[] {
+/** For a queue that the function looks up by its name. `created` is that of the stack's own, which comes with its rights. */
+function allowByName(stack: Stack, { id, name }: Queue, calls: readonly string[], created: string | undefined): void {
   const nameKey = `${settingsKeyOf(id)}.name`;
   const configured = stack.property(nameKey);
-  const region = joined(...stack.property("boot.messaging.sqs.region"));
   // Another stack's queue that the configuration names is meant as it is written.
   const parts = !created && configured.length > 0 ? configured : [stack.staged(created ?? name, LONGEST_NAME)];
   if (stack.settings.stage && parts !== configured) stack.name(id, variableName(nameKey), joined(...parts));
-  if (created) return [arnOf(addQueue(stack, created))];
+  if (created) return;
   const endings = name === withoutFifo(name) ? ["", ".fifo"] : [""];
-  return endings.map((ending) => localArn("sqs", region, ...parts, ending));
+  const arns = endings.map((ending) => localArn("sqs", configuredRegion(stack) ?? "*", ...parts, ending));
+  stack.allow([...calls, "sqs:GetQueueUrl"], ...arns);
+}
+
+/** It is empty if none is set, and unknown if it refers to a variable that the template does not set. */
+function configuredRegion(stack: Stack): Value | undefined {
+  try {
+    return joined(...stack.property("boot.messaging.sqs.region"));
+  } catch (error) {
+    if (!(error instanceof BootError && error.facts.placeholder)) throw error;
+    return /^AWS_(DEFAULT_)?REGION$/.test(variableName(String(error.facts.placeholder)))
+      ? ref("AWS::Region")
+      : undefined;
+  }
 }
 
 function arnFromUrl(stack: Stack, queue: Queue): Value | undefined {
@@ -123,9 +155,5 @@ function arnFromUrl(stack: Stack, queue: Queue): Value | undefined {
     );
     return undefined;
   }
-  return arn(
-    regionOfQueue(queue.url) ?? (joined(...stack.property("boot.messaging.sqs.region")) || ref("AWS::Region")),
-    account,
-    name,
-  );
+  return arn(regionOfQueue(queue.url) ?? (configuredRegion(stack) || ref("AWS::Region")), account, name);
 }

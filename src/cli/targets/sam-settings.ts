@@ -6,10 +6,9 @@ import type { Environment } from "../../environment/environment.ts";
 
 const names = setting.list(setting.string(), []);
 
-/** The keys below `boot.lambda`. All but `stand-ins` are read by the build alone. */
-export const LAMBDA_SETTINGS = setting.object({
+/** The keys below `boot.lambda` that the build alone reads. */
+const templateShape = {
   streaming: setting.boolean(false),
-  standIns: setting.boolean(true),
   stage: setting.string(""),
   memory: setting.size("1024MB"),
   timeout: setting.duration("30s"),
@@ -22,12 +21,17 @@ export const LAMBDA_SETTINGS = setting.object({
     [],
   ),
   externalQueues: names,
-  streamRetries: setting.number(5, { min: -1, max: 10_000, integer: true }),
+  streamRetries: setting.number(-1, { min: -1, max: 10_000, integer: true }),
   template: setting.string(""),
-});
+};
+
+const TEMPLATE_SETTINGS = setting.object(templateShape);
+
+/** With the one that the function reads, whose value may wait for the start. */
+export const LAMBDA_SETTINGS = setting.object({ ...templateShape, standIns: setting.boolean(true) });
 
 /** `memory` is in MB here and `timeout` in seconds, as a template has them. */
-export type LambdaSettings = typeof LAMBDA_SETTINGS extends Setting<infer Settings> ? Settings : never;
+export type LambdaSettings = typeof TEMPLATE_SETTINGS extends Setting<infer Settings> ? Settings : never;
 
 /** Lambda sets these itself, and refuses a function that has one. */
 export const RESERVED_VARIABLE =
@@ -37,7 +41,7 @@ export const RESERVED_VARIABLE =
 const OWN_VARIABLE = /^(BOOT|SPRING)_(PROFILES_ACTIVE|LAMBDA_STAGE)$/;
 
 export function lambdaSettingsOf(environment: Environment): LambdaSettings {
-  const bound = environment.bind("boot.lambda", LAMBDA_SETTINGS);
+  const bound = environment.bind("boot.lambda", TEMPLATE_SETTINGS);
   const settings = { ...bound, memory: bound.memory / 2 ** 20, timeout: bound.timeout / 1000 };
   const refuse = (key: string, problem: string, action: string): never => {
     const origin = environment.property(`boot.lambda.${key}`)?.origin;
