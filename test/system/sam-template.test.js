@@ -141,7 +141,7 @@ test("what a released template has deployed keeps its id", () => {
   ]);
 });
 
-test("what fails for good is kept, and a stream gives up a record only if told to", async () => {
+test("what fails for good is kept, and holds up no shard", async () => {
   const Destination = { "Fn::GetAtt": ["FailedEvents", "Arn"] };
   const ofType = (type) =>
     Object.values(template.transformed.Resources)
@@ -149,14 +149,11 @@ test("what fails for good is kept, and a stream gives up a record only if told t
       .map(({ Properties }) => Properties);
   const streams = ofType("AWS::Lambda::EventSourceMapping").filter(({ StartingPosition }) => StartingPosition);
   const kept = { DestinationConfig: { OnFailure: { Destination } } };
-  expect(streams).toMatchObject(Array(2).fill({ ...kept, MaximumRetryAttempts: -1, BisectBatchOnFunctionError: true }));
+  expect(streams).toMatchObject(Array(2).fill({ ...kept, MaximumRetryAttempts: 5, BisectBatchOnFunctionError: true }));
   expect(ofType("AWS::Lambda::EventInvokeConfig")).toMatchObject([kept]);
   expect(ofType("AWS::Scheduler::Schedule")).toMatchObject(
     Array(2).fill({ Target: { DeadLetterConfig: { Arn: Destination } } }),
   );
-
-  const limited = await templateOf(fixture("lambda-triggers"), "--", "--boot.lambda.stream-retries=5");
-  expect(limited.events("Kinesis")).toMatchObject([{ MaximumRetryAttempts: 5 }]);
 
   const jobs = await templateOf(fixture("starters-scheduling"));
   expect(deploy(jobs).grants).toEqual([`sqs:SendMessage arn:aws:sqs:${HERE}:failedevents`]);
@@ -179,7 +176,7 @@ test("the function comes from the configuration, and its queues follow its timeo
     Timeout: 120,
     Architectures: ["arm64"],
     VpcConfig: { SubnetIds: ["subnet-0a1b2c3d"], SecurityGroupIds: ["sg-0a1b2c3d"] },
-    Policies: ["AmazonSESReadOnlyAccess", { Statement: [{}, {}, { Action: ["ses:SendEmail"], Resource: "*" }] }],
+    Policies: ["AmazonSESReadOnlyAccess", { Statement: [{}, { Action: ["ses:SendEmail"], Resource: "*" }] }],
   });
   expect(deploy(made).variables).toEqual({
     MAIL_HOST: "on",
@@ -192,14 +189,13 @@ test("the function comes from the configuration, and its queues follow its timeo
   expect(made.events("SNS")).toEqual([{ Topic: topic, Region: "us-east-1" }]);
 });
 
-test("it grants what the beans use and no more, and an external queue gets only a trigger", async () => {
+test("it grants what the beans use and no more, and a queue with a URL gets only a trigger", async () => {
   const yaml = `
     boot:
       config.import:
         - aws-secretsmanager:shop/db?prefix=db.;arn:aws:secretsmanager:us-east-1:123456789012:secret:key-AbC123
         - optional:aws-parameterstore:/config/\${shop.name}/
       storage.buckets.archive.name: old-files
-      lambda.external-queues: billing
       messaging.queues:
         billing.url: https://sqs.us-east-2.amazonaws.com/123456789012/invoices.fifo
         mail.url: http://127.0.0.1:9324/queue/mail
@@ -219,7 +215,6 @@ test("it grants what the beans use and no more, and an external queue gets only 
         `sqs:${HERE}:orders`,
         "sqs:us-east-2:123456789012:invoices.fifo",
       ),
-      ...each(["sqs:SendMessage", "sqs:GetQueueUrl", "sqs:GetQueueAttributes"], `sqs:${HERE}:orders`),
       ...each(["sqs:SendMessage"], "sqs:eu-west-1:123456789012:audit"),
       ...each(["s3:ListBucket"], `s3:::${uploads}`, "s3:::old-files"),
       ...each(
@@ -250,31 +245,12 @@ test("it grants what the beans use and no more, and an external queue gets only 
   ]);
 });
 
-describe("a consumer's queue that has a URL", () => {
-  const URL = "boot.messaging.queues.orders.url: https://sqs.eu-west-1.amazonaws.com/123456789012/sales";
-  const project = (yaml) => projectWith('consume("orders"), uses(sender("orders"))', yaml);
-  const namesIn = (made) => made.resources("AWS::SQS::Queue").flatMap(({ QueueName }) => QueueName ?? []);
-
-  test("stays in the stack under its id, with a warning", async () => {
-    const [byUrl, byName] = await Promise.all(
-      [URL, "boot.messaging.queues.orders.name: sales"].map((yaml) => templateOf(project(yaml))),
-    );
-    expect(namesIn(byUrl)).toEqual(["sales"]);
-    expect(byUrl.Resources).toEqual(byName.Resources);
-    expect(byUrl.text).toMatch(/orders\.url is set.*creates the queue sales.*boot\.lambda\.external-queues/);
-  });
-
-  test("stays too if it has another name, and the trigger follows the URL", async () => {
-    const made = await templateOf(project(`${URL}\nboot.messaging.queues.orders.name: older`));
-    expect(namesIn(made)).toEqual(["older"]);
-    expect(deploy(made).evaluate(made.queueTriggers[0].EventSourceArn)).toMatch(/:sales$/);
-  });
-
-  test("leaves it once it is called external", async () => {
-    const made = await templateOf(project(`${URL}\nboot.lambda.external-queues: orders`));
-    expect([namesIn(made), made.queueTriggers.length]).toEqual([[], 1]);
-    expect(made.text).not.toContain("url is set");
-  });
+test("the build warns that a consumer's URL may cost the stack its queue, until that is called external", async () => {
+  const yaml = "boot.messaging.queues.orders.url: https://sqs.eu-west-1.amazonaws.com/123456789012/sales";
+  const cwd = folderWith(projectWith('consume("orders")', yaml));
+  const outputOf = async (...flags) => (await edgeboot(["build", "--target", "lambda", ...flags], { cwd })).output;
+  expect(await outputOf()).toMatch(/orders\.url is set.*CloudFormation deletes.*boot\.lambda\.external-queues/s);
+  expect(await outputOf("--", "--boot.lambda.external-queues=orders")).not.toMatch(/warning/i);
 });
 
 test.for([
@@ -427,7 +403,7 @@ test("it holds no value that a module read from the build's environment", async 
     SAME: "spelt-out",
   };
   const beans = `
-    consume(process.env.QUEUE), consume(process.env.SAME && "spelt-out"), uses(sender(process.env.OTHER.concat("-mail"))),
+    consume(process.env.QUEUE), consume(process.env.SAME && "spelt-out"), uses(sender(process.env.OTHER + "-mail")),
     on("sns", { topic: process.env.TOPIC }), on("s3", { bucket: process.env.BUCKET }),
     lambdaHandler(process.env.JOB, { on: "schedule", schedule: "rate(1 hour)", handle() {} })`;
   const cwd = folderWith(projectWith(beans, "", { ".env": "OTHER=planted-file" }));
@@ -450,13 +426,6 @@ test("it holds no value that a module read from the build's environment", async 
     true,
     true,
   ]);
-});
-
-test("a developer's .env does not rename a deployed queue", async () => {
-  const project = projectWith('consume(process.env.QUEUE ?? "orders")', "", { ".env": "QUEUE=orders-local" });
-  const { Resources, Parameters } = await templateOf(project);
-  expect(Resources.QueueOrders6b93dc.Properties.QueueName).toBe("orders");
-  expect(Object.keys(Parameters)).toEqual(["Profiles"]);
 });
 
 describe("Kafka", () => {

@@ -30,23 +30,19 @@ export function addMessaging(stack: Stack, context: Context): void {
 
   if (consumed.length > 0 && context.definitions(kafkaTransport).length > 0) warnOfChanceKafka(stack, context);
   for (const queue of new Map([...consumed, ...sentTo].map((one) => [one.id, one])).values()) {
-    const isSentTo = sentTo.some(({ id }) => id === queue.id);
-    // A sender may leave out the `.fifo` that the consumer writes.
-    const asConsumed = consumed.find(({ id }) => id === queue.id) ?? queue;
-    const name = sqsNameOf(asConsumed);
+    const [isConsumed, isSentTo] = [consumed, sentTo].map((all) => all.some(({ id }) => id === queue.id));
+    const name = sqsNameOf(consumed.find(({ id }) => id === queue.id) ?? queue);
     const ofTrigger = [name, `${name}.fifo`].find((candidate) => triggered.includes(candidate));
     // A consumer of Kafka's topic.
     if (!isSentTo && !ofTrigger) continue;
 
-    const atUrl = arnFromUrl(stack, queue);
-    const isKept = !!atUrl && !!ofTrigger && !isExternal(stack, queue);
-    if (isKept) keepQueue(stack, asConsumed);
-    const existing = isKept && asConsumed.name === name ? undefined : atUrl;
-    if (existing) stack.existingQueues.set(name, existing);
+    const existing = arnFromUrl(stack, queue);
+    if (existing && ofTrigger) warnOfDeletion(stack, queue);
+    if (isConsumed || existing) stack.consumedQueues.set(name, existing);
     const calls = [...(isSentTo ? ["sqs:SendMessage"] : []), ...(isProbed ? ["sqs:GetQueueAttributes"] : [])];
     if (calls.length === 0) continue;
     if (existing) stack.allow(calls, existing);
-    else allowByName(stack, queue, calls, ofTrigger);
+    else stack.allow([...calls, "sqs:GetQueueUrl"], ...arnsByName(stack, queue, ofTrigger));
   }
 }
 
@@ -59,19 +55,13 @@ function warnOfChanceKafka(stack: Stack, { environment }: Context): void {
   );
 }
 
-/** Whether the queue at its URL is known not to be this stack's. A stage's own queue has another name. */
-function isExternal(stack: Stack, { id }: Queue): boolean {
-  const { stage, externalQueues } = stack.settings;
-  const isOfOwnTemplate = stack.property(`${settingsKeyOf(id)}.url`).some((part) => typeof part !== "string");
-  return isOfOwnTemplate || !!stage || externalQueues.map(withoutFifo).includes(id);
-}
-
-/** The stack may have created the queue, and CloudFormation would delete one that left the template. */
-function keepQueue(stack: Stack, { id, name }: Queue): void {
+/** The user alone knows whether the queue at a URL is one that an earlier template of this stack created. */
+function warnOfDeletion(stack: Stack, { id }: Queue): void {
   const key = settingsKeyOf(id);
-  addQueue(stack, name);
+  const isOfOwnTemplate = stack.property(`${key}.url`).some((part) => typeof part !== "string");
+  if (isOfOwnTemplate || stack.settings.externalQueues.map(withoutFifo).includes(id)) return;
   stack.warnings.push(
-    `${key}.url is set, and the template creates the queue ${name}. If the URL is that queue's, set ${key}.name in its place. If it is another's, add ${id} to boot.lambda.external-queues: the template then holds only the trigger.`,
+    `${key}.url is set, so the template does not create that queue. If this stack has created it, CloudFormation deletes it with its messages: set ${key}.name in place of the URL. If not, add ${id} to boot.lambda.external-queues.`,
   );
 }
 
@@ -79,7 +69,7 @@ function keepQueue(stack: Stack, { id, name }: Queue): void {
 export function addQueueTrigger(stack: Stack, { queue, batchSize }: LambdaTriggers["sqs"]): string | undefined {
   if (!queue) return "names no queue";
   const id = FUNCTION + stack.logicalId("Sqs", lastPart(queue), queue);
-  const EventSourceArn = isArn(queue) ? queue : (stack.existingQueues.get(queue) ?? arnOf(addQueue(stack, queue)));
+  const EventSourceArn = isArn(queue) ? queue : (stack.consumedQueues.get(queue) ?? arnOf(addQueue(stack, queue)));
   const earlier = stack.resources[id];
   if (!earlier) stack.allow(["sqs:ReceiveMessage", "sqs:DeleteMessage", "sqs:GetQueueAttributes"], EventSourceArn);
   const wanted = smallest(batchSize, earlier?.Properties.BatchSize);
@@ -108,22 +98,24 @@ function addQueue(stack: Stack, name: string): string {
     VisibilityTimeout: 6 * stack.settings.timeout,
     RedrivePolicy: { deadLetterTargetArn: arnOf(deadLetters), maxReceiveCount: 5 },
   };
-  // Code that the build cannot see may send to it, through the transport or AWS's SDK.
-  const allowSending = () => stack.allow(["sqs:SendMessage", "sqs:GetQueueUrl", "sqs:GetQueueAttributes"], arnOf(id));
+  // Beside a plain handler, whatever sends to it is code that the build cannot see.
+  const allowSending = (): void => {
+    if (stack.consumedQueues.has(name)) return;
+    stack.allow(["sqs:SendMessage", "sqs:GetQueueUrl", "sqs:GetQueueAttributes"], arnOf(id));
+  };
   return stack.resource(id, "AWS::SQS::Queue", properties, allowSending);
 }
 
-/** For a queue that the function looks up by its name. `created` is that of the stack's own, which comes with its rights. */
-function allowByName(stack: Stack, { id, name }: Queue, calls: readonly string[], created: string | undefined): void {
+/** Of a queue that the function looks up by its name. `created` is that of the stack's own queue, if it has one. */
+function arnsByName(stack: Stack, { id, name }: Queue, created: string | undefined): Value[] {
   const nameKey = `${settingsKeyOf(id)}.name`;
   const configured = stack.property(nameKey);
   // Another stack's queue that the configuration names is meant as it is written.
   const parts = !created && configured.length > 0 ? configured : [stack.staged(created ?? name, LONGEST_NAME)];
   if (stack.settings.stage && parts !== configured) stack.name(id, variableName(nameKey), joined(...parts));
-  if (created) return;
+  if (created) return [arnOf(addQueue(stack, created))];
   const endings = name === withoutFifo(name) ? ["", ".fifo"] : [""];
-  const arns = endings.map((ending) => localArn("sqs", configuredRegion(stack) ?? "*", ...parts, ending));
-  stack.allow([...calls, "sqs:GetQueueUrl"], ...arns);
+  return endings.map((ending) => localArn("sqs", configuredRegion(stack) ?? "*", ...parts, ending));
 }
 
 /** It is empty if none is set, and unknown if it refers to a variable that the template does not set. */

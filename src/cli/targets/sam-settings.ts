@@ -21,7 +21,7 @@ const templateShape = {
     [],
   ),
   externalQueues: names,
-  streamRetries: setting.number(-1, { min: -1, max: 10_000, integer: true }),
+  streamRetries: setting.number(5, { min: -1, max: 10_000, integer: true }),
   template: setting.string(""),
 };
 

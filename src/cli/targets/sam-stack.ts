@@ -38,8 +38,8 @@ export class Stack {
   readonly function: Properties = {};
   /** What a trigger invokes: the function, or its alias. */
   invoked = ref(FUNCTION);
-  /** The ARNs of the queues that the stack does not create, by name. */
-  readonly existingQueues = new Map<string, Value>();
+  /** The ARNs of the queues that consumers read, by name. One that the stack has to create has none. */
+  readonly consumedQueues = new Map<string, Value | undefined>();
   readonly #environment: StandardEnvironment;
   readonly #lateVariables: Readonly<Record<string, object>>;
 

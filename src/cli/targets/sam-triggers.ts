@@ -74,7 +74,7 @@ function fromStream(Type: string): AddTrigger<LambdaTriggers["kinesis"]> {
       StartingPosition: "TRIM_HORIZON",
       BatchSize,
       ...REPORTS_FAILURES,
-      // Without a limit, a record that always fails holds up its shard. With one, an outage skips good records.
+      // Without these, a record that always fails holds up its shard until it expires.
       MaximumRetryAttempts: stack.settings.streamRetries,
       BisectBatchOnFunctionError: true,
       DestinationConfig: onFailure(stack),
