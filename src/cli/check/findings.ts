@@ -41,7 +41,7 @@ export class Findings {
     else this.warnOfRefusal(error);
   }
 
-  /** As `refusal`, for a value that a released check let pass. An application that replaces it must still pass. */
+  /** As `refusal`, for a value that a variable is likely to replace. */
   warnOfRefusal(error: BootError): void {
     this.warn(`It would not start as it is (${error.code}). ${error.description} ${error.action}`);
   }

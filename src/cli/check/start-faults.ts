@@ -31,6 +31,9 @@ type Node = ReturnType<Context["container"]["nodeOf"]>;
 /** What only a variable, or a file beside the server, may still put right. */
 const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/m;
 
+/** Faults of secrets and addresses. A file often holds a stand-in for those, which each deployment replaces. */
+const OF_DEPLOYMENT = /^EB_(FLASH_SECRET|DATASOURCE|REDIS_URL|CORS)_/;
+
 export async function checkStartFaults(context: Context, { target }: Inspection, findings: Findings): Promise<void> {
   const judges: unknown[] = [...declaredBy(WEB_FEATURES), Flash, serverSettings];
   const isHarmless = ({ definition, needs }: Node): boolean =>
@@ -92,5 +95,6 @@ function report(error: unknown, findings: Findings): void {
   while (cause instanceof BootError && cause.code === "EB_BEAN_FAILED") cause = cause.cause;
   if (!(cause instanceof BootError) || /^EB_(BIND_FAILED|PLACEHOLDER_|CONTEXT_PATH_)/.test(cause.code)) return;
   if (cause.code === "EB_SSL_INVALID" && OPEN_SSL_FAULT.test(cause.description)) findings.need(cause.description);
-  else findings.warnOfRefusal(cause);
+  else if (OF_DEPLOYMENT.test(cause.code)) findings.warnOfRefusal(cause);
+  else findings.refusal(cause);
 }

@@ -29,8 +29,7 @@ export function checkStaticLocations(context: Context, { project, target }: Insp
       // Spring's default list names four folders, of which a project has one at most.
       if (places.some(exists) || (!location && places.some((place) => PUBLIC_FOLDERS.includes(place)))) continue;
       const [description, action] = [`${names}, which is not a folder.`, `Put the files in ${places.join(" or ")}.`];
-      if (location && target.name !== "workers")
-        findings.warnOfRefusal(bootError("EB_PUBLIC_INVALID", description, action));
+      if (location && target.name !== "workers") findings.refusal(bootError("EB_PUBLIC_INVALID", description, action));
       else findings.warn(`${description} ${action}`);
     } else if (target.name === "workers") {
       findings.advise(`${names}, and a Worker has no disk. It serves the assets of its Wrangler config.`);

@@ -48,8 +48,8 @@ const FAULTS = [
   ["EB_PROFILE_NAME", "boot.profiles.active: a!b"],
 ];
 
-/** The check of 0.1.0 passed these, so an application that replaces the value with a variable has to pass still. */
-const WARNED_OF = /^EB_(SSL|LISTENER|CORS|PATTERN|FLASH|MANAGEMENT|DATASOURCE|PUBLIC|REDIS)_/;
+/** An application that replaces a secret or an address with a variable has to pass. */
+const WARNED_OF = /^EB_(CORS|FLASH|DATASOURCE|REDIS)_/;
 
 test.for(FAULTS)("check names %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
   const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
