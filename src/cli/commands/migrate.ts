@@ -11,7 +11,12 @@ import { parseArguments } from "../../environment/arguments.ts";
 import { createEnvironment } from "../../environment/standard-sources.ts";
 import type { Variables } from "../../environment/variables.ts";
 import { type Inspection, inspect } from "../build/inspect.ts";
-import { envFileWarnings, localVariables, unreadableSecrets } from "../build/loading/local-variables.ts";
+import {
+  envFileWarnings,
+  localVariables,
+  refuseUnreadableEnvFiles,
+  unreadableSecrets,
+} from "../build/loading/local-variables.ts";
 import { findWranglerFile } from "../check/wrangler-config.ts";
 import { command, UsageError } from "../command.ts";
 import { applyMigrations } from "../migrate/apply-migrations.ts";
@@ -43,6 +48,7 @@ export default command({
       throw new UsageError("--dry-run cannot be combined with --repair or --reset");
     }
     const project = requireProject(flags);
+    refuseUnreadableEnvFiles(project);
     // So that it finds the database that `edgeboot dev` uses. What is set already stays.
     for (const [name, value] of Object.entries(localVariables(project))) process.env[name] ??= value;
     const args = [...appArguments, ...(profile ? [`--boot.profiles.active=${profile}`] : [])];

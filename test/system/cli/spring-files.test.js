@@ -152,6 +152,14 @@ describe("files as they are saved", () => {
     expect(readdirSync(cwd).filter((file) => file.endsWith(".sqlite"))).toEqual(["meant.sqlite"]);
   });
 
+  test("a .env in GBK stops migrate and a build for development", async () => {
+    const gbk = Buffer.from("BOOT_DATASOURCE_URL=sqlite:\xc3\xfb\xb3\xc6.sqlite", "latin1");
+    const cwd = folderWith({ ...project, ".env": gbk });
+    for (const command of [["migrate"], ["build", "--target=node", "--dev"]]) {
+      expect(await edgeboot(command, { cwd })).toMatchObject({ code: 1, output: expect.stringContaining(".env:1:") });
+    }
+  });
+
   test("a migration in GBK is refused before anything is applied", async () => {
     const gbk = Buffer.from("\ninsert into teas values ('\xc3\xfb\xb3\xc6');", "latin1");
     const cwd = folderWith({ ...project, ...onClassPath({ "db/migration/V2__names.sql": gbk }) });

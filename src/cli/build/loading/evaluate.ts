@@ -12,7 +12,7 @@ import { importByRules } from "../rules.ts";
 import { nodeEnvOf } from "../settings.ts";
 import { watchGlobalScope } from "./global-scope.ts";
 import { loadFailure, wrongEncoding } from "./load-failure.ts";
-import { localSecrets, localVariables, type Texts } from "./local-variables.ts";
+import { localSecrets, localVariables, refuseUnreadableEnvFiles, type Texts } from "./local-variables.ts";
 import { fromThisProcess, sharedLibrary } from "./shared-library.ts";
 import { anything, foreignModules, type LoadingScope, SCOPE, STAND_IN_BANNER, WORKERD_DEFINES } from "./stand-ins.ts";
 import { LoadingVariables } from "./variables.ts";
@@ -146,8 +146,10 @@ async function load(subject: Subject, loadable: Loadable, own: Texts, isLenient 
   }
 }
 
-function developersVariables({ project, wrangler }: Subject): Texts {
-  return wrangler ? localSecrets(wrangler.selected) : localVariables(project);
+function developersVariables({ project, wrangler, isDevelopment }: Subject): Texts {
+  if (wrangler) return localSecrets(wrangler.selected);
+  if (isDevelopment) refuseUnreadableEnvFiles(project);
+  return localVariables(project);
 }
 
 /** The chosen environment outranks the others, and the developer's `own` variables outrank that. */

@@ -13,6 +13,11 @@ export function localVariables(project: Project): Texts {
   return readEnvFiles(envFiles(project));
 }
 
+/** A build gets by with a file that it can only half read. A command that acts on the values must not. */
+export function refuseUnreadableEnvFiles(project: Project): void {
+  for (const path of envFiles(project)) readText(path);
+}
+
 /** What `wrangler dev` gives a Worker beside its `vars`. */
 export function localSecrets(config: WranglerConfig): Texts {
   const { vars, requiredSecrets } = config;
