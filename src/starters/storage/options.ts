@@ -45,11 +45,11 @@ export function checkMetadata(metadata: Readonly<Record<string, string>>): Recor
   return Object.fromEntries(entries);
 }
 
-/** An ETag may come from a header, with its quotes. */
+/** An ETag may come from a header, with its quotes, and made weak by whatever compressed the reply that had it. */
 export function checkCondition({ ifAbsent, ifMatch }: PutOptions): Pick<PutOptions, "ifAbsent" | "ifMatch"> {
   if (ifMatch === undefined) return { ifAbsent };
   if (ifAbsent) throw invalid("A put has both ifAbsent and ifMatch, which cannot both hold.", "Give one of them.");
-  const etag = typeof ifMatch === "string" && /^("?)([\w.:+/=-]{1,200})\1$/.exec(ifMatch)?.[2];
+  const etag = typeof ifMatch === "string" && /^(?:W\/(?="))?("?)([\w.:+/=-]{1,200})\1$/.exec(ifMatch)?.[2];
   if (etag) return { ifMatch: etag };
   const action = "Give ifMatch the etag from put, get, head or list.";
   throw invalidInput("ETag", `${shown(ifMatch)} is not an object's ETag.`, action);

@@ -50,7 +50,7 @@ export interface StoredObject extends ObjectContent {
 }
 
 export interface PutOptions {
-  /** The default is a `File`'s own type, `text/plain` for text, and otherwise `application/octet-stream`. */
+  /** The default is a `File`'s own type, `text/plain` for text that is not empty, and otherwise `application/octet-stream`. */
   readonly contentType?: string;
   /** Names are in lower case, and names and values together take up to 2 KB. */
   readonly metadata?: Readonly<Record<string, string>>;

@@ -20,7 +20,8 @@ export class CheckedUpload implements Upload {
     checkSize(options.size);
     options.signal?.throwIfAborted();
     const blob = isBlob(body) ? body : undefined;
-    const usualType = typeof body === "string" ? "text/plain; charset=utf-8" : blob?.type || BINARY;
+    // In `request.body ?? ""`, an empty upload is text on some runtimes and a stream on others.
+    const usualType = typeof body === "string" && body !== "" ? "text/plain; charset=utf-8" : blob?.type || BINARY;
     this.contentType = checkContentType(options.contentType || usualType);
     this.metadata = checkMetadata(options.metadata ?? {});
     ({ ifAbsent: this.ifAbsent, ifMatch: this.ifMatch } = checkCondition(options));

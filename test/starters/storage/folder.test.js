@@ -31,7 +31,7 @@ test("what it writes is format 1", async () => {
   const bucket = await openBucket(inFolder(folder));
   vi.setSystemTime("2026-12-01T00:00:00Z");
   await bucket.put("notes/Résumé.txt", "hello", { contentType: "text/plain", metadata: { owner: "Zoë" } });
-  await bucket.put(LONG_KEY, "");
+  await bucket.put(LONG_KEY, "", { contentType: "text/plain; charset=utf-8" });
   vi.useRealTimers();
   const contents = (root) => filesIn(root).map((path) => [path.slice(root.length), readFileSync(path, "utf8")]);
   expect(contents(folder)).toEqual(contents(SAMPLE));
