@@ -9,6 +9,7 @@ import { hasCredentials } from "../../src/starters/aws/credentials.ts";
 import type { CallFailure } from "../../src/starters/aws/index.ts";
 import { regionIn } from "../../src/starters/aws/services.ts";
 import { endsWithin } from "../../src/support/promises.ts";
+import { misreadingsOf } from "./misreadings.ts";
 import { readParameters } from "./parameter-store.ts";
 import { type ImportRequest, regionOf, requestOf, type Store } from "./request.ts";
 import { readSecret } from "./secrets-manager.ts";
@@ -22,7 +23,11 @@ const STORES = {
   parameterstore: { service: "ssm", read: readParameters, permission: "ssm:GetParametersByPath" },
 } as const;
 
-export type Entry = Pick<Property, "key" | "value" | "origin">;
+export interface Entry extends Pick<Property, "key" | "value" | "origin"> {
+  /** Whether it is all the text of a secret that is no JSON object. */
+  readonly isWholeSecret?: boolean;
+}
+
 export type Call = <Reply>(action: string, input: object) => Promise<Reply>;
 
 /** What one location held when it was read. */
@@ -39,7 +44,7 @@ export class ImportedSource extends IndexedSource {
   ) {
     super(
       `${scheme}:${path}`,
-      entries.map((entry) => ({ ...entry, secret: true })),
+      entries.map(({ key, value, origin }) => ({ key, value, origin, secret: true })),
     );
     this.store = store;
     this.hasChanged = async () => valuesOf(await read()) !== valuesOf(entries);
@@ -74,6 +79,7 @@ export const importFromAws: AwsImporter = async (location, env, log, environment
   const read = (): Promise<Entry[] | undefined> => readInTime(location, request, client, timeout);
   const entries = await read();
   if (!entries && !location.optional) return undefined;
+  for (const warning of misreadingsOf(entries ?? [], environment)) log.warn(warning);
   // An optional secret that is missing may yet be created, so it has a source too.
   return [new ImportedSource(location, store, entries ?? [], async () => (await read()) ?? [])];
 };

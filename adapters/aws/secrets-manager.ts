@@ -22,9 +22,14 @@ export async function readSecret({ name, prefix }: ImportRequest, call: Call): P
   const { Name = name, SecretString, SecretBinary } = secret;
   const text = SecretString ?? (SecretBinary && textOf(SecretBinary));
   if (typeof text !== "string") throw new Error("the answer holds no secret");
-  const members =
-    SecretString && isJsonObject(text) ? membersOf(text) : [[Name.split("/").findLast(Boolean), text] as const];
-  return members.map(([key, value]) => ({ key: prefix + key, value, origin: `secret ${Name}` }));
+  const origin = `secret ${Name}`;
+  if (!SecretString) return [{ key: prefix + lastPartOf(Name), value: text, origin }];
+  if (!isJsonObject(text)) return [{ key: prefix + lastPartOf(Name), value: text, origin, isWholeSecret: true }];
+  return membersOf(text).map(([key, value]) => ({ key: prefix + key, value, origin }));
+}
+
+function lastPartOf(name: string): string | undefined {
+  return name.split("/").findLast(Boolean);
 }
 
 /** Bytes that are no text stay in base64. */

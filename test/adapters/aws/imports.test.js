@@ -99,6 +99,41 @@ describe("Parameter Store", () => {
   });
 });
 
+describe("what seems to set a key and does not", () => {
+  async function warningsOf(location, properties) {
+    const warn = vi.spyOn(console, "warn").mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    await imported(location, properties);
+    return warn.mock.calls.map(String);
+  }
+
+  test.for([
+    ['{"SPRING_DATASOURCE_URL":"hidden"}', /secret shop sets SPRING_DATASOURCE_URL.*spring\.datasource\.url/],
+    ['{"boot":{"datasource":{"url":"hidden"}}}', /secret shop has an object below boot/],
+    ['{"password":"hidden",}', /secret shop looks like JSON.*named shop/],
+    ["{password:hidden}", /secret shop looks like JSON/],
+  ])("the secret %s is warned of, without its value", async ([text, words]) => {
+    aws.secrets.shop = text;
+    const warnings = await warningsOf("aws-secretsmanager:shop");
+    expect(warnings).toEqual([expect.stringMatching(words)]);
+    expect(warnings[0]).not.toContain("hidden");
+  });
+
+  test("so is a parameter that is named like a variable", async () => {
+    aws.parameters["/shop/BOOT_DATASOURCE_URL"] = "hidden";
+    expect(await warningsOf("aws-parameterstore:/shop/")).toEqual([
+      expect.stringContaining("parameter /shop/BOOT_DATASOURCE_URL sets BOOT_DATASOURCE_URL"),
+    ]);
+  });
+
+  test("a key that a placeholder names, a hash and an object of the application's own are not", async () => {
+    aws.secrets.shop = '{"SPRING_MAIL_PASSWORD":"a","DB_PASSWORD":"b","account":{"id":1}}';
+    aws.secrets.hash = "{bcrypt}$2a$10$abc";
+    const properties = { "mail.password": "${SPRING_MAIL_PASSWORD}" };
+    expect(await warningsOf("aws-secretsmanager:shop;hash", properties)).toEqual([]);
+  });
+});
+
 test("imports are fetched side by side, and a later one wins", async () => {
   Object.assign(aws.secrets, { a: '{"x":"a","y":"a"}', b: '{"x":"b","y":"b"}' });
   aws.parameters["/c/y"] = "c";
