@@ -83,7 +83,7 @@ describe.for(Object.keys(DEPLOYMENTS))("%s", (name) => {
     expect([created.status, created.body]).toEqual([201, { user: shown }]);
     const { user: ada } = (await logIn("Ada@Example.com", PASSWORD)).body;
     expect(await bodyOf("GET /user", ada)).toEqual({ user: shown });
-    expect(await bodyOf("PUT /user", ada, { user: {} })).toEqual({ user: shown });
+    expect(await call("PUT /user", ada, { user: { id: 99 } })).toMatchObject(refused(422, "user", "can't be blank"));
 
     const changes = {
       username: "countess",
@@ -109,7 +109,11 @@ describe.for(Object.keys(DEPLOYMENTS))("%s", (name) => {
       ["username", undefined, "can't be blank"],
       ["username", "a\0b", "is invalid"],
       ["username", "x".repeat(101), "is too long"],
+      ["username", 5, "must be text"],
+      ["username", "..", "is invalid"],
+      ["username", "a/b", "is invalid"],
       ["username", "bo", "has already been taken"],
+      ["username", "bo ", "has already been taken"],
       ["email", "bo@", "is invalid"],
       ["email", "BO@example.com", "has already been taken"],
       ["password", "7 chars", "is too short"],

@@ -21,7 +21,7 @@ export const userRoutes = routes("userRoutes", {
 
     async function change(id: number, { password, ...fields }: Input<typeof UserChanges>["user"]) {
       const changes = password ? { ...fields, passwordHash: await passwords.hash(password) } : fields;
-      if (Object.keys(changes).length > 0) await db.updateTable("users").set(changes).where("id", "=", id).execute();
+      await db.updateTable("users").set(changes).where("id", "=", id).execute();
     }
 
     return new Hono()
