@@ -225,5 +225,7 @@ function composite(
 function combine(outcomes: readonly ConditionOutcome[], needsAll: boolean): ConditionOutcome {
   const matched = needsAll ? outcomes.every((outcome) => outcome.matched) : outcomes.some((outcome) => outcome.matched);
   const deciding = outcomes.filter((outcome) => outcome.matched === matched);
-  return { matched, reason: [...new Set(deciding.map(({ reason }) => reason))].join(", and ") };
+  // The parts may be combined themselves, and share a reason.
+  const reasons = deciding.flatMap(({ reason }) => reason.split(", and "));
+  return { matched, reason: [...new Set(reasons)].join(", and ") };
 }

@@ -204,6 +204,7 @@ describe("conditions", () => {
     ],
     [allOf(onPlatform("node"), onProperty("x")), false, "x is not set"],
     [anyOf(onPlatform("bun"), not(onProperty("x"))), true, "x is not set"],
+    [anyOf(anyOf(onProperty("x"), onProperty("y")), onProperty("x")), false, "x is not set, and y is not set"],
     [onBean(Clock), true, '"clock" is provided by "one", "two"'],
     [onBean("three"), false, '"three" is provided by no bean'],
     [not(onMissingBean("two")), true, '"two" is provided by "two"'],
