@@ -4,6 +4,7 @@ import { requestOf } from "../../../adapters/aws/request.ts";
 import { settingsOf } from "../../../adapters/aws/settings.ts";
 import { isConfiguration } from "../../autoconfigure/configuration.ts";
 import type { Context } from "../../context/context.ts";
+import type { BootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
 import type { ConfigEntry, PackagedContents } from "../../environment/config/file-source.ts";
 import { AWS_SCHEMES, type Location } from "../../environment/config/location.ts";
@@ -33,6 +34,11 @@ export function namesAwsImport({ application, declared }: Inspection, { contents
   return PREFIX.test(
     JSON.stringify([Object.values(contents).filter(Array.isArray), application.defaultProperties, locations]),
   );
+}
+
+/** Whether a start failed over an import from AWS, for which its target has no client. */
+export function isForAws({ code, facts }: BootError): boolean {
+  return code === "EB_CONFIG_UNSUPPORTED" && PREFIX.test(String(facts.location));
 }
 
 export function noteAwsImport(findings: Findings): AwsImporter {

@@ -4,6 +4,8 @@ import { BootError } from "../../diagnostics/boot-error.ts";
 import { variableName } from "../../environment/names.ts";
 import { type CollectedFiles, profilesIn } from "../build/collect-files.ts";
 import type { Inspection } from "../build/inspect.ts";
+import { isForAws } from "./aws-imports.ts";
+import { checkBareDurations } from "./bare-durations.ts";
 import { checkBrokers } from "./brokers.ts";
 import { checkConstructors } from "./constructors.ts";
 import { checkDefines, checkRequiredSecrets, otherEnvironments, placeOf } from "./environments.ts";
@@ -64,7 +66,11 @@ export async function check(
     const trial = new Findings();
     const outcome = await rehearse(deployment, argumentsFor({ ...options, profile: other }), trial);
     if (outcome.context) await checkValues(outcome.context, inspection, trial);
-    else reportEarlyFailure(outcome.error, trial);
+    else if (inspection.target.name === "workers" && isForAws(outcome.error)) {
+      findings.advise(
+        `The profile ${other} imports from AWS, so a Worker cannot start with it. Check it with --target lambda --profile ${other}.`,
+      );
+    } else reportEarlyFailure(outcome.error, trial);
     findings.warnOf(trial, `With the profile ${other}`);
   }
   return { findings, deployment, rehearsed };
@@ -132,6 +138,7 @@ async function checkValues(context: Context, inspection: Inspection, findings: F
   await checkSettings(context, findings);
   await checkStartFaults(context, inspection, findings);
   checkSpelling(context, inspection, findings);
+  checkBareDurations(context, findings);
   checkBrokers(context, findings);
   await checkSecurity(context, findings);
   checkStorage(context, inspection, findings);

@@ -31,7 +31,8 @@ export function wranglersOwnReader({ root }: Project): WranglerReader | undefine
       return read({ config, env: env ?? "" }, { hideWarnings: true });
     } catch (error) {
       const description = `Wrangler refuses ${displayPath(config)}: ${stripVTControlCharacters(messageOf(error))}`;
-      throw bootError("EB_CONFIG_SYNTAX", description, "Correct the file.");
+      const action = description.includes("byte order marker") ? "Save the file as UTF-8." : "Correct the file.";
+      throw bootError("EB_CONFIG_SYNTAX", description, action);
     }
   };
 }

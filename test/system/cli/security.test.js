@@ -95,6 +95,31 @@ test.for([
   expect([result.code, result.output]).toEqual([code, expect.stringMatching(words)]);
 });
 
+test("it warns of a duration that was written in seconds, with no unit", async () => {
+  const yaml = `boot.security.tokens.lifetime: 3600
+${JWT}.clock-skew: 30
+spring.cloud.aws.secretsmanager.reload.period: 60
+boot.security.session.timeout: 1800000`;
+  const { code, stderr } = await check({ "src/app.ts": appWith("", "Tokens"), "application.yml": yaml });
+  expect([code, stderr.split("\n").filter((line) => line.includes("no unit"))]).toEqual([
+    0,
+    [
+      expect.stringMatching(/yml:1:\d+: boot.security.tokens.lifetime has no unit, so it is 3.6 seconds. Write 3600s/),
+      expect.stringContaining("Write 30s"),
+      expect.stringContaining("Write 60s"),
+    ],
+  ]);
+});
+
+test("a misspelt rate limit gets one warning, with the name that was meant", async () => {
+  const declarations = 'import { rateLimit } from "edgeboot/security";';
+  const { stderr } = await check({
+    "src/app.ts": appWith(declarations, 'rateLimit("login", { path: "/*", limit: 1, period: "1m" })'),
+    "application.yml": "boot.security.rate-limit.limits.logn.limit: 3",
+  });
+  expect(stderr.trim().split("\n")).toEqual([expect.stringMatching(/unknown key.*Did you mean .*login.limit/)]);
+});
+
 test("it warns of allow without the starter", async () => {
   const source = (handlers) =>
     appWith(`const api = routes("api", { create: () => new Hono().get("/", ${handlers}) });`, "api").replace(

@@ -146,3 +146,26 @@ test("with the lines that check prints pasted in, Wrangler starts the Worker and
   expect(await worker.json("/use")).toEqual([1, "kv", "r2", "Room"]);
   await expect.poll(() => worker.json("/heard"), { timeout: 30_000 }).toEqual(["queued"]);
 });
+
+test("a Wrangler config in UTF-16 is to be saved as UTF-8", async () => {
+  const config = Buffer.from('\ufeffname = "shop"', "utf16le");
+  const cwd = installWrangler(folderWith({ "src/app.ts": appWith(), "wrangler.toml": config }));
+  expect((await edgeboot(["check"], { cwd })).stderr).toMatch(/wrangler.toml.*Save the file as UTF-8/s);
+});
+
+test("a profile that imports from AWS gets a word from a Worker's check, and none from its build", async () => {
+  const cwd = folderWith({
+    "src/app.ts": appWith(),
+    "application-aws.yml": "boot.config.import: aws-secretsmanager:a",
+  });
+  const run = (...args) => edgeboot([...args, "--target", "workers"], { cwd });
+  expect(await run("check")).toMatchObject({
+    code: 0,
+    stderr: expect.stringContaining("--target lambda --profile aws"),
+  });
+  expect(await run("build")).toMatchObject({ code: 0, stderr: "" });
+  expect(await run("build", "--profile", "aws")).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("EB_CONFIG_UNSUPPORTED"),
+  });
+});
