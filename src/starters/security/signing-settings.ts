@@ -31,5 +31,8 @@ export function secretBytes(key: string, secret: string): Uint8Array<ArrayBuffer
 /** In whole seconds, as tokens and cookies count. */
 export function lifetimeOf(key: string, milliseconds: number): number {
   if (Number.isFinite(milliseconds) && milliseconds >= 1000) return Math.floor(milliseconds / 1000);
-  throw invalidSetting(`${key} is less than a second.`, "A bare number is milliseconds. In a file, write 30m or 8h.");
+  throw invalidSetting(
+    `${key} is ${milliseconds < 1000 ? "less than a second" : "not a number of milliseconds"}.`,
+    "A bare number is milliseconds. In a file, write 30m or 8h, and in code 30 * 60_000.",
+  );
 }

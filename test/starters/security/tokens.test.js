@@ -77,6 +77,17 @@ describe("an issuer's keys", () => {
     },
   );
 
+  test.for([
+    [{ metadataPath: "/elsewhere" }, /status 404. See that issuer-uri is exactly/],
+    [{ metadata: { issuer: "https://id.example.com" } }, /calls itself .{1,2}https:..id.example.com.*Set issuer-uri/],
+  ])("an issuer with %j is explained in the log", async ([changes, words]) => {
+    const lines = captureConsole();
+    using issuer = Object.assign(await startIssuer([first]), changes);
+    const app = await secured([me], resourceServer({ "issuer-uri": issuer.url }));
+    expect(await statusOf(app, "/me", bearer(issuer.token()))).toBe(503);
+    expect(lines.join()).toMatch(words);
+  });
+
   test("known keys bridge an outage for a day", async () => {
     const lines = captureConsole();
     const { issuer, call, fetches } = await withIssuer();
@@ -215,6 +226,7 @@ describe("the application's own tokens", () => {
   test("one with a purpose lets nobody in, and ends with its own lifetime", async () => {
     const app = await secured([me, Tokens], { tokens: { secret: SECRET } });
     const tokens = await app.get(Tokens);
+    await expect(tokens.issue({ name: "ann" }, { lifetime: "15m" })).rejects.toThrow("not a number of milliseconds");
     const reset = await tokens.issue({ name: "ann" }, { purpose: "reset", lifetime: 60_000 });
     expect([await statusOf(app, "/me", bearer(reset)), await tokens.verify(reset)]).toEqual([401, undefined]);
     expect(await tokens.verify(await tokens.issue({ name: "ann" }), { purpose: "reset" })).toBeUndefined();

@@ -17,10 +17,19 @@ export async function discover(issuer: URL): Promise<oauth.AuthorizationServer> 
       await response.body?.cancel();
       response = await oauth.discoveryRequest(issuer, { ...callOptions(issuer), algorithm: "oauth2" });
     }
-    return await oauth.processDiscoveryResponse(issuer, response);
+    if (response.status === 200) return await oauth.processDiscoveryResponse(issuer, response);
+    await response.body?.cancel();
+    const advice = response.status < 500 ? " See that issuer-uri is exactly the iss of its tokens." : "";
+    throw new Error(`The answer had the status ${response.status}.${advice}`);
   } catch (cause) {
-    throw new Error(`The metadata of the issuer ${issuer} could not be read: ${(cause as Error).message}`, { cause });
+    throw new Error(`The metadata of the issuer ${issuer} could not be read: ${reasonOf(cause as Error)}`, { cause });
   }
+}
+
+function reasonOf(error: Error): string {
+  if ((error as oauth.OperationProcessingError).code !== oauth.JSON_ATTRIBUTE_COMPARISON) return error.message;
+  const { body } = error.cause as { body: oauth.AuthorizationServer };
+  return `It calls itself ${JSON.stringify(body.issuer)}. Set issuer-uri to that, and jwk-set-uri to where this application can reach its keys.`;
 }
 
 export async function discoverKeys(issuer: URL): Promise<URL> {
