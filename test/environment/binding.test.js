@@ -254,3 +254,28 @@ describe("faults", () => {
     ]);
   });
 });
+
+describe("a placeholder in a secret that is not set", () => {
+  const key = property("k", secret());
+
+  test.for([
+    ["jdbc:postgresql://${DB_HOST}:5432/shop", "DB_HOST"],
+    ["mysql://shop:hunter2@${host}/shop", "host"],
+    ["redis://:${redis.password}@cache", "redis.password"],
+    ["Bearer ${TOKEN}", "TOKEN"],
+  ])("is named in %s", async ([value, placeholder]) => {
+    const faults = await faultsOf(key, { files: { "application.yml": `k: "${value}"` } });
+    expect(faults).toMatchObject([{ placeholder }]);
+    expect(JSON.stringify(faults)).not.toContain("hunter2");
+  });
+
+  test.for([
+    { files: { "application.yml": "k: a${hunter2}b" } },
+    { files: { "application.yml": "k: mysql://shop:a${hunter2}b@db/shop" } },
+    { files: { "application.yml": "k: mysql://db/shop?password=a${hunter2}b" } },
+    { env: { K: "a${HUNTER2}b" } },
+  ])("is not named where it may be part of a password (%#)", async (options) => {
+    const faults = await faultsOf(key, options);
+    expect([faults.length, JSON.stringify(faults)]).toEqual([1, expect.not.stringMatching(/hunter2/i)]);
+  });
+});

@@ -32,9 +32,10 @@ type Node = ReturnType<Context["container"]["nodeOf"]>;
 const OPEN_SSL_FAULT = /is not set\.$|is not there\.$/m;
 
 /** Faults of secrets and addresses. A file often holds a stand-in for those, which each deployment replaces. */
-const OF_DEPLOYMENT = /^EB_(FLASH_SECRET|DATASOURCE|REDIS_URL|CORS)_/;
+const OF_DEPLOYMENT = /^EB_(FLASH_SECRET_WEAK|(DATASOURCE|REDIS_URL|CORS)_INVALID)$/;
 
-export async function checkStartFaults(context: Context, { target }: Inspection, findings: Findings): Promise<void> {
+export async function checkStartFaults(context: Context, inspection: Inspection, findings: Findings): Promise<void> {
+  const { target, packages } = inspection;
   const judges: unknown[] = [...declaredBy(WEB_FEATURES), Flash, serverSettings];
   const isHarmless = ({ definition, needs }: Node): boolean =>
     (!!definition.anonymous || [...judges, contextPath, Resources].includes(definition)) && needs.every(isHarmless);
@@ -64,8 +65,10 @@ export async function checkStartFaults(context: Context, { target }: Inspection,
   // These beans would connect, so only their addresses are read.
   if (has(postgresDataSource)) await attempt(async () => readPostgresUrl(await beanOf(dataSourceSettings)));
   if (has(mysqlDataSource)) await attempt(async () => readMysqlUrl(await beanOf(dataSourceSettings)));
-  if (target.name !== "workers" && hasSqlStarter(context.definitions()) && !context.definitions(DataSource)[0]) {
-    await attempt(() => refuseWithoutDriver(context.environment.get("boot.datasource.url")));
+  const dataSources: unknown[] = context.definitions(DataSource);
+  const isOnDrivers = dataSources.every((source) => source === postgresDataSource || source === mysqlDataSource);
+  if (target.name !== "workers" && hasSqlStarter(context.definitions()) && isOnDrivers) {
+    await attempt(() => refuseWithoutDriver(databaseUrlOf(context), packages));
   }
   if (has(redisSettings)) {
     await attempt(async () => {
@@ -75,10 +78,19 @@ export async function checkStartFaults(context: Context, { target }: Inspection,
   }
 }
 
+/** As it was written if it has a variable that is not set here, since its scheme still tells the driver. */
+function databaseUrlOf({ environment }: Context): string {
+  try {
+    return environment.get("boot.datasource.url") ?? "";
+  } catch {
+    return environment.searched.map((source) => source.find(["boot", "datasource", "url"])).find(Boolean)?.value ?? "";
+  }
+}
+
 /** The graph only knows that some other URL would have a driver. */
-function refuseWithoutDriver(url = ""): void {
-  if (kindOfUrl(url) === "mysql") throw missingPackage("mysql2");
-  if (/^postgres(ql)?:/i.test(plainUrl(url))) throw missingPackage("pg");
+function refuseWithoutDriver(url: string, packages: Inspection["packages"]): void {
+  if (kindOfUrl(url) === "mysql" && !packages.mysql2) throw missingPackage("mysql2");
+  if (/^postgres(ql)?:/i.test(plainUrl(url)) && !packages.pg) throw missingPackage("pg");
 }
 
 function checkPorts({ ssl, listeners }: ServerSettings, platform: string): void {

@@ -3,6 +3,7 @@ import { MASK, printable } from "../../diagnostics/text.ts";
 import type { StandardEnvironment } from "../../environment/environment.ts";
 import { type Path, relaxPart, splitName } from "../../environment/names.ts";
 import type { Property } from "../../environment/property-source.ts";
+import { mayNamePlaceholder } from "../../environment/secret-placeholders.ts";
 import type { Secrets } from "../../environment/secrets.ts";
 
 export interface ShownValue {
@@ -57,8 +58,8 @@ export function explain(
     return { ...show(environment.expand(winner)), overrides };
   } catch (error) {
     if (!(error instanceof BootError) || error.code !== "EB_PLACEHOLDER_UNRESOLVED") throw error;
-    // What looks like a placeholder in the middle of a secret may be part of it.
-    if (!lenient) throw isHidden && !/^\$\{[\w.-]+\}$/.test(winner.value) ? unresolvedSecret(winner) : error;
+    if (!lenient)
+      throw isHidden && !mayNamePlaceholder(winner, error.facts.placeholder) ? unresolvedSecret(winner) : error;
     return { ...show(winner), overrides, unresolved: isHidden ? "a placeholder" : String(error.facts.placeholder) };
   }
 }

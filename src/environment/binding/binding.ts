@@ -3,6 +3,7 @@ import { MASK, printable, quote } from "../../diagnostics/text.ts";
 import type { StandardEnvironment } from "../environment.ts";
 import { joinName, type Path, variableName } from "../names.ts";
 import type { Property } from "../property-source.ts";
+import { mayNamePlaceholder } from "../secret-placeholders.ts";
 import { maskPasswords } from "../secret-values.ts";
 import { provenanceOf } from "./platform-variables.ts";
 
@@ -41,8 +42,7 @@ export class Binding {
       return read;
     } catch (error) {
       if (!(error instanceof BootError)) throw error;
-      // What looks like a placeholder in the middle of a secret may be part of it.
-      const hidden = secret && !/^\$\{[\w.-]+\}$/.test(property.value);
+      const hidden = secret && !mayNamePlaceholder(property, error.facts.placeholder);
       const { key, origin } = property;
       const problem = `cannot be resolved${hidden ? "" : `: ${error.description.slice(0, -1)}`}`;
       const action = hidden ? "Set what its placeholders name, or write \\${ for the plain text." : error.action;

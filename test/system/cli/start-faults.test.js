@@ -1,4 +1,4 @@
-import { symlinkSync } from "node:fs";
+import { mkdirSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { build, edgeboot, folderWith, REPOSITORY, writeFiles } from "../../support/project.js";
@@ -49,7 +49,7 @@ const FAULTS = [
 ];
 
 /** An application that replaces a secret or an address with a variable has to pass. */
-const WARNED_OF = /^EB_(CORS|FLASH|DATASOURCE|REDIS)_/;
+const WARNED_OF = /^EB_(CORS_|FLASH_|DATASOURCE_INVALID|REDIS_)/;
 
 test.for(FAULTS)("check names %s, as the start does", async ([code, config, beans, options, target = "node"]) => {
   const cwd = folderWith({ "src/app.ts": appWith(beans, options), "application.yml": config });
@@ -167,5 +167,34 @@ test("a profile that imports from AWS gets a word from a Worker's check, and non
   expect(await run("build", "--profile", "aws")).toMatchObject({
     code: 1,
     stderr: expect.stringContaining("EB_CONFIG_UNSUPPORTED"),
+  });
+});
+
+describe("a database's URL that is put together from variables", () => {
+  const projectWith = (scheme) => {
+    const cwd = folderWith({
+      "src/app.ts": `import { application, bean } from "edgeboot";
+        import { database, sql } from "edgeboot/sql";
+        const orders = bean("orders", { inject: [database()], create: () => ({}) });
+        export default application({ name: "shop", beans: [orders], starters: [sql] });`,
+      "src/main/resources/application.yml": `spring.datasource.url: jdbc:${scheme}://\${DB_HOST}/shop`,
+    });
+    mkdirSync(join(cwd, "node_modules"), { recursive: true });
+    symlinkSync(join(REPOSITORY, "node_modules/pg"), join(cwd, "node_modules/pg"));
+    return cwd;
+  };
+
+  test.for(["check", "build"])("is listed as needed by %s", async (command) => {
+    expect(await edgeboot([command, "--target", "lambda"], { cwd: projectWith("postgresql") })).toMatchObject({
+      code: 0,
+      stdout: expect.stringContaining("DB_HOST, for spring.datasource.url"),
+    });
+  });
+
+  test("still needs the driver of its scheme", async () => {
+    expect(await edgeboot(["check"], { cwd: projectWith("mysql") })).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("mysql2"),
+    });
   });
 });
