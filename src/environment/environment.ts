@@ -6,6 +6,9 @@ import { matchesProfileExpression } from "./profile-expression.ts";
 import { mention, type Property, type PropertySource } from "./property-source.ts";
 import { springKeySource } from "./spring-key-source.ts";
 
+/** The one placeholder that has a value though nothing sets it. */
+export const APPLICATION_NAME = /^(spring|boot)\.application\.name$/;
+
 /** The ranks of property sources, highest first. */
 const TIERS = ["arguments", "json", "variables", "random", "files", "declared", "defaults"] as const;
 export type SourceTier = (typeof TIERS)[number];
@@ -95,8 +98,7 @@ export class StandardEnvironment implements Environment {
   }
 
   expand(property: Property): Property {
-    const ownName = (name: string) =>
-      /^(spring|boot)\.application\.name$/.test(name) ? this.applicationName : undefined;
+    const ownName = (name: string) => (APPLICATION_NAME.test(name) ? this.applicationName : undefined);
     return resolvePlaceholders(property, (name) => this.lookUp(name), ownName);
   }
 

@@ -7,6 +7,7 @@ import { type BindFault, Binding, bindFailure } from "../../environment/binding/
 import { noteIssues } from "../../environment/binding/validation.ts";
 import { canonicalPath, variableName } from "../../environment/names.ts";
 import type { Findings } from "./findings.ts";
+import { withLaterPlaceholders } from "./unset-placeholders.ts";
 
 /** Binds every setting that the application declares. */
 export async function checkSettings(context: Context, findings: Findings): Promise<void> {
@@ -23,7 +24,8 @@ export async function checkSettings(context: Context, findings: Findings): Promi
     // A schema can only judge a value that is complete.
     const issues = binding.faults.length ? undefined : (await binds.schema?.["~standard"].validate(value))?.issues;
     if (issues) noteIssues(issues, path, binds.setting, binding);
-    sortFaults(binding.faults, findings, binds.partial ? undefined : dependent?.definition.name);
+    const faults = binding.faults.flatMap((fault) => withLaterPlaceholders(fault, environment));
+    sortFaults(faults, findings, binds.partial ? undefined : dependent?.definition.name);
   }
 }
 

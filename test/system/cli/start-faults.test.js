@@ -177,7 +177,7 @@ describe("a database's URL that is put together from variables", () => {
         import { database, sql } from "edgeboot/sql";
         const orders = bean("orders", { inject: [database()], create: () => ({}) });
         export default application({ name: "shop", beans: [orders], starters: [sql] });`,
-      "src/main/resources/application.yml": `spring.datasource.url: jdbc:${scheme}://\${DB_HOST}/shop`,
+      "src/main/resources/application.yml": `spring.datasource.url: jdbc:${scheme}://\${DB_HOST}:\${DB_PORT:5432}/\${DB_NAME}_\${spring.application.name}`,
     });
     mkdirSync(join(cwd, "node_modules"), { recursive: true });
     symlinkSync(join(REPOSITORY, "node_modules/pg"), join(cwd, "node_modules/pg"));
@@ -185,10 +185,8 @@ describe("a database's URL that is put together from variables", () => {
   };
 
   test.for(["check", "build"])("is listed as needed by %s", async (command) => {
-    expect(await edgeboot([command, "--target", "lambda"], { cwd: projectWith("postgresql") })).toMatchObject({
-      code: 0,
-      stdout: expect.stringContaining("DB_HOST, for spring.datasource.url"),
-    });
+    const { code, stdout } = await edgeboot([command, "--target", "lambda"], { cwd: projectWith("postgresql") });
+    expect([code, stdout.match(/\w+(?=, for spring\.datasource\.url)/g)]).toEqual([0, ["DB_HOST", "DB_NAME"]]);
   });
 
   test("still needs the driver of its scheme", async () => {
