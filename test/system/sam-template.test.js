@@ -403,7 +403,7 @@ test("it holds no value that a module read from the build's environment", async 
     SAME: "spelt-out",
   };
   const beans = `
-    consume(process.env.QUEUE), consume(process.env.SAME && "spelt-out"), uses(sender(process.env.OTHER + "-mail")),
+    consume(process.env.QUEUE), consume(process.env.SAME && "spelt-out"), uses(sender(process.env.OTHER.concat("-mail"))),
     on("sns", { topic: process.env.TOPIC }), on("s3", { bucket: process.env.BUCKET }),
     lambdaHandler(process.env.JOB, { on: "schedule", schedule: "rate(1 hour)", handle() {} })`;
   const cwd = folderWith(projectWith(beans, "", { ".env": "OTHER=planted-file" }));
@@ -426,6 +426,13 @@ test("it holds no value that a module read from the build's environment", async 
     true,
     true,
   ]);
+});
+
+test("a developer's .env does not rename a deployed queue", async () => {
+  const project = projectWith('consume(process.env.QUEUE ?? "orders")', "", { ".env": "QUEUE=orders-local" });
+  const { Resources, Parameters } = await templateOf(project);
+  expect(Resources.QueueOrders6b93dc.Properties.QueueName).toBe("orders");
+  expect(Object.keys(Parameters)).toEqual(["Profiles"]);
 });
 
 describe("Kafka", () => {
