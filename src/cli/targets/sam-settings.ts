@@ -72,7 +72,7 @@ export function lambdaSettingsOf(environment: Environment): LambdaSettings {
       refuse("environment", `${has}, which the template sets itself`, "Use --profile, or boot.lambda.stage.");
     }
     if (!/^[A-Za-z]\w+$/.test(name)) {
-      refuse("environment", has, "Name it with a letter, and then letters, digits and underscores.");
+      refuse("environment", has, "Name it with a letter, and then one or more letters, digits and underscores.");
     }
   }
   return settings;
