@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import type { BaseOptions } from "@platformatic/kafka";
+import { pemText } from "../../../pem/index.ts";
 import { misconfigured } from "./errors.ts";
 import type { KafkaSettings, Side } from "./settings.ts";
 
@@ -96,9 +97,8 @@ function readStore(location: string | undefined, store: string): Buffer | undefi
   }
 }
 
-/** PEM is ASCII, so this reads it as PowerShell saves it too: in UTF-16, or behind a byte-order mark. */
 function pemOf(file: Buffer | undefined): string | undefined {
-  const text = file?.toString("latin1").replace(/[^\n -~]/g, "");
+  const text = file && pemText(file);
   return text?.includes("-----BEGIN ") ? text : undefined;
 }
 

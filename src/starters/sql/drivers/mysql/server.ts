@@ -1,4 +1,5 @@
 import type { Connection, ConnectionOptions, FieldPacket, ResultSetHeader, SslOptions } from "mysql2";
+import { pemText } from "../../../pem/index.ts";
 import {
   addressOf,
   type BoundHyperdrive,
@@ -66,9 +67,7 @@ async function readPem(source: string | undefined): Promise<string | undefined> 
   if (!source || source.startsWith("-----BEGIN")) return source;
   try {
     // Only now, since a Worker with an older compatibility date has no such module.
-    const text = (await import("node:fs")).readFileSync(source.replace(/^classpath:\/?/, ""), "latin1");
-    // PEM is ASCII, so this reads it as PowerShell saves it too: in UTF-16, or behind a byte-order mark.
-    return text.replace(/[^\n -~]/g, "");
+    return pemText((await import("node:fs")).readFileSync(source.replace(/^classpath:\/?/, "")));
   } catch (error) {
     throw invalidUrl(
       `names a certificate that cannot be read: ${(error as Error).message}`,
