@@ -23,13 +23,10 @@ export async function readSecret({ name, prefix }: ImportRequest, call: Call): P
   const text = SecretString ?? (SecretBinary && textOf(SecretBinary));
   if (typeof text !== "string") throw new Error("the answer holds no secret");
   const origin = `secret ${Name}`;
-  if (!SecretString) return [{ key: prefix + lastPartOf(Name), value: text, origin }];
-  if (!isJsonObject(text)) return [{ key: prefix + lastPartOf(Name), value: text, origin, isWholeSecret: true }];
-  return membersOf(text).map(([key, value]) => ({ key: prefix + key, value, origin }));
-}
-
-function lastPartOf(name: string): string | undefined {
-  return name.split("/").findLast(Boolean);
+  if (SecretString && isJsonObject(text)) {
+    return membersOf(text).map(([key, value]) => ({ key: prefix + key, value, origin }));
+  }
+  return [{ key: prefix + Name.split("/").findLast(Boolean), value: text, origin, isWholeSecret: !!SecretString }];
 }
 
 /** Bytes that are no text stay in base64. */
