@@ -3,14 +3,14 @@
 import { execFileSync, execSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
+import { RUNTIME_CLIENT } from "../test/system/lambda-runtime-api.js";
 import { freePort } from "./processes.js";
 
-const CLIENT_PROJECT = join(import.meta.dirname, "../test/system/lambda-ric");
-const CLIENT = join(CLIENT_PROJECT, "node_modules/aws-lambda-ric/index.mjs");
+const CLIENT = join(RUNTIME_CLIENT, "index.mjs");
 
 /** The command and the variables of a sandbox that runs lambda-process.js. The function's log goes to stderr. */
 export async function sandboxFor(bundle, { path, body }, calls) {
-  if (!existsSync(CLIENT)) execSync("npm ci", { cwd: CLIENT_PROJECT, stdio: "inherit" });
+  if (!existsSync(CLIENT)) execSync("npm ci", { cwd: join(RUNTIME_CLIENT, "../.."), stdio: "inherit" });
   return {
     command: [process.execPath, "--expose-gc", CLIENT],
     env: {
