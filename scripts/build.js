@@ -9,6 +9,7 @@ const tsc = fileURLToPath(new URL("bin/tsc", import.meta.resolve("typescript/pac
 rmSync(new URL("../lib", import.meta.url), { recursive: true, force: true });
 try {
   execFileSync(process.execPath, [tsc], { cwd: root, stdio: "inherit" });
+  execFileSync(process.execPath, ["scripts/start-profile/record.js"], { cwd: root, stdio: "inherit" });
 } catch {
   process.exitCode = 1;
 }

@@ -16,6 +16,14 @@ export interface Move extends Range {
   readonly to: number;
 }
 
+/** Where a piece of code was written. */
+export interface Origin {
+  /** Empty for what the bundler wrote before the first file. */
+  readonly source: string;
+  /** From 0. */
+  readonly line: number;
+}
+
 /** A place in the code, and the rest of the source map's segment for it. */
 interface Mapping {
   readonly offset: number;
@@ -26,23 +34,22 @@ interface Mapping {
 export class MappedCode {
   readonly code: string;
   readonly #map: { readonly sources: readonly string[]; readonly mappings: string };
-  readonly #folder: string;
+  readonly #sources: readonly string[];
   readonly #mappings: readonly Mapping[];
 
   constructor(path: string, code: string, map: string) {
     this.code = code;
     this.#map = JSON.parse(map);
-    this.#folder = dirname(path);
+    this.#sources = this.#map.sources.map((source) => resolve(dirname(path), decodePath(source)));
     const lineStarts = lineStartsOf(code);
     this.#mappings = decode(this.#map.mappings).flatMap((segments, line) =>
       segments.map(([column, ...origin]) => ({ offset: (lineStarts[line] as number) + column, origin })),
     );
   }
 
-  /** The file that the code at `offset` came from. Empty for what the bundler wrote before the first one. */
-  sourceAt(offset: number): string {
-    const source = this.#mappings[this.#indexAt(offset)]?.origin[0];
-    return source === undefined ? "" : resolve(this.#folder, decodePath(this.#map.sources[source] as string));
+  originAt(offset: number): Origin {
+    const [source = -1, line = 0] = this.#mappings[this.#indexAt(offset)]?.origin ?? [];
+    return { source: this.#sources[source] ?? "", line };
   }
 
   /** The code and the map after `edits`, which do not overlap, and `moves`, which do not either. */

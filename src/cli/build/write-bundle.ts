@@ -52,9 +52,10 @@ export async function createBundle(
   const atStart = new Set([outfile]);
   for (const path of atStart)
     for (const imported of staticImports.get(path) ?? []) atStart.add(join(project.root, imported));
+  const forPlannedStart = plans.stored.length > 0 ? atStart : new Set<string>();
   // For a server too, though it loads once: esbuild would otherwise name each closure that a request makes.
   const outputs = options.minify
-    ? (await import("./quick-to-load.ts")).quickToLoad(outputFiles, atStart, options.banner?.js)
+    ? (await import("./quick-to-load.ts")).quickToLoad(outputFiles, forPlannedStart, options.banner?.js)
     : outputFiles;
   const externalImports = Object.entries(metafile?.inputs ?? {}).flatMap(([importer, { imports }]) =>
     imports.filter(({ external }) => external).map(({ path }) => [path, join(project.root, importer)] as const),

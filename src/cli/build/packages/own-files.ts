@@ -20,7 +20,7 @@ export function packagesWithOwnFiles(outputs: readonly Output[]): string[] {
       const places = [...code.matchAll(ASKS_FOR_LOCATION)].filter(({ index }) => index > code.indexOf("\n"));
       if (places.length === 0) return [];
       const mapped = new MappedCode(path, code, textOf(`${path}.map`));
-      return places.flatMap(({ index }) => packageOf(mapped.sourceAt(index)) ?? []);
+      return places.flatMap(({ index }) => packageOf(mapped.originAt(index).source) ?? []);
     });
   return [...new Set(packages)].filter((name) => !KNOWN_TO_BUNDLE.includes(name)).sort();
 }

@@ -1,0 +1,131 @@
+// V8 reads a function twice: quickly as its module loads, and again to compile it at its first call. One that stands in
+// parentheses is compiled at once. So the functions that a start is all but sure to call are put in parentheses. A wrong
+// guess costs a little time, and changes nothing else.
+
+import type {
+  AnyNode,
+  ClassBody,
+  FunctionDeclaration,
+  Function as FunctionNode,
+  MethodDefinition,
+  Program,
+  Property,
+} from "acorn";
+import { childrenOf } from "../names/syntax.ts";
+import type { Edit, Move } from "../source-map.ts";
+import { callbacksAtTopLevel } from "./top-level.ts";
+
+export interface EagerOptions {
+  /** esbuild's function that gives a name to another. */
+  readonly namingHelper: string | undefined;
+  /** Where the module's own code begins. */
+  readonly top: number;
+  isEdgeboot(offset: number): boolean;
+  /** Whether the function that begins there is one of edgeboot's that a start calls. */
+  isCalled(offset: number): boolean;
+}
+
+export function eagerFunctions(program: Program, options: EagerOptions): { edits: Edit[]; moves: Move[] } {
+  const { top, isCalled } = options;
+  const declarations = program.body.filter(
+    (node): node is FunctionDeclaration => node.type === "FunctionDeclaration" && isCalled(node.id.start),
+  );
+  const edits = [...callbacksAtTopLevel(program, options).flatMap(inParentheses), ...declarations.flatMap(asVariable)];
+
+  const visit = (node: AnyNode): void => {
+    if (node.type === "ClassBody") {
+      for (const method of movableMethodsOf(node)) if (isCalled(method.key.start)) edits.push(...asMember(method));
+    }
+    if (isMethod(node)) {
+      if (node.type === "Property" && isPlain(node) && isCalled(node.key.start)) edits.push(...asProperty(node));
+      childrenOf(node.value).forEach(visit);
+      return;
+    }
+    const isExpression = node.type === "ArrowFunctionExpression" || node.type === "FunctionExpression";
+    if (isExpression && isCalled(node.start)) edits.push(...inParentheses(node));
+    childrenOf(node).forEach(visit);
+  };
+  visit(program);
+
+  // A declared function can be called from the module's first statement on.
+  return { edits, moves: declarations.map(({ start, end }) => ({ start, end, to: top })) };
+}
+
+type Method = (MethodDefinition | Property) & { readonly value: FunctionNode };
+
+/** Constructors and accessors included. */
+function isMethod(node: AnyNode): node is Method {
+  return node.type === "MethodDefinition" || (node.type === "Property" && (node.method || node.kind !== "init"));
+}
+
+/** Whether a function under the same name can do all that it does. */
+function isPlain({ kind, computed, key, value }: Method): boolean {
+  return (kind === "method" || kind === "init") && !computed && "name" in key && !contains(value, "Super");
+}
+
+/** A method is no longer there from the first, so nothing may need it while the class or its fields are set up. */
+function movableMethodsOf({ body }: ClassBody): Method[] {
+  if (body.some((member) => member.type === "PropertyDefinition" && member.static)) return [];
+  const fieldsUseThis = body.some((member) => member.type !== "MethodDefinition" && setsFieldFromThis(member));
+  return body.filter(
+    (member): member is MethodDefinition =>
+      member.type === "MethodDefinition" &&
+      !member.static &&
+      isPlain(member) &&
+      !(member.key.type === "PrivateIdentifier" && fieldsUseThis),
+  );
+}
+
+function setsFieldFromThis(member: AnyNode): boolean {
+  if (member.type !== "PropertyDefinition" || !member.value) return false;
+  return member.value.type !== "ArrowFunctionExpression" && contains(member.value, "ThisExpression");
+}
+
+function contains(node: AnyNode, type: AnyNode["type"]): boolean {
+  return node.type === type || childrenOf(node).some((child) => contains(child, type));
+}
+
+function inParentheses({ start, end }: FunctionNode): Edit[] {
+  return [
+    { start, end: start, text: "(" },
+    { start: end, end, text: ")" },
+  ];
+}
+
+/** `function f() {}` becomes `var f = (function () {});`. */
+function asVariable(declaration: FunctionDeclaration): Edit[] {
+  const { start, end, id } = declaration;
+  return [
+    { start, end: id.start, text: "var " },
+    { start: id.end, end: id.end, text: `=(${keywordOf(declaration)}` },
+    { start: end - 1, end, text: "});" },
+  ];
+}
+
+/** `{ f() {} }` becomes `{ f: (function () {}) }`. */
+function asProperty(method: Method): Edit[] {
+  return rewritten(method, `${nameOf(method)}:`, "");
+}
+
+/** `#f() {}` becomes a field. `f() {}` is assigned over an empty method, which keeps it from being enumerable. */
+function asMember(method: Method): Edit[] {
+  const name = nameOf(method);
+  return method.key.type === "PrivateIdentifier"
+    ? rewritten(method, `#${name}=`, ";")
+    : rewritten(method, `${name}(){}static{this.prototype.${name}=`, "}");
+}
+
+function rewritten({ start, end, value }: Method, before: string, after: string): Edit[] {
+  return [
+    { start, end: value.start, text: `${before}(${keywordOf(value)}` },
+    { start: end - 1, end, text: `})${after}` },
+  ];
+}
+
+function nameOf({ key }: Method): string {
+  return (key as { name: string }).name;
+}
+
+function keywordOf({ async, generator }: FunctionNode): string {
+  return `${async ? "async " : ""}function${generator ? "*" : ""}`;
+}
