@@ -123,6 +123,16 @@ export const SCENARIOS = {
   /** A variable that the build has not seen decides something. */
   unplanned: () => ({ ...SCENARIOS.plain(), variables: { BOOT_PROFILES_ACTIVE: "unforeseen" } }),
 
+  /** The application's own code takes part in planning, so the build stores no plan. */
+  unplannable: () => ({
+    ...SCENARIOS.plain(),
+    edgeboot: edgebootApp(SERVICES, {
+      imports: `import { onEnvironment } from "edgeboot";
+        const audit = bean("audit", { conditions: [onEnvironment("it is on", (all) => !!all.get("audit"))], create: () => ({}) });`,
+      beans: ["audit"],
+    }),
+  }),
+
   starters: () => ({
     hono: honoApp(SERVICES, "workers", STARTERS_BY_HAND),
     edgeboot: { ...edgebootApp(SERVICES, STARTERS), "application-prod.yml": "vault.stage: prod" },

@@ -65,7 +65,13 @@ export {
 } from "./beans/keys.ts";
 export { beanPostProcessor, factoryPostProcessor } from "./beans/post-processors.ts";
 export type { BeanRegistry } from "./beans/registrar.ts";
-export { ApplicationArguments, ApplicationContext, Environment, Platform } from "./context/application-context.ts";
+export {
+  ApplicationArguments,
+  ApplicationContext,
+  BeanFactory,
+  Environment,
+  Platform,
+} from "./context/application-context.ts";
 export {
   Availability,
   ContextClosed,

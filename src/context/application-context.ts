@@ -7,12 +7,11 @@ import type { MaybePromise } from "../support/promises.ts";
 import type { EventPublisher } from "./events.ts";
 import type { InvocationInput } from "./request-scope.ts";
 
-/** A running application: its beans, its configuration and its events. */
-export interface ApplicationContext extends EventPublisher, AsyncDisposable {
+/** A running application's beans and work. Unlike `ApplicationContext`, it keeps the environment out of a planned start. */
+export interface BeanFactory {
+  /** The application's. */
   readonly name: string;
-  readonly environment: Environment;
   readonly webApplicationType: WebApplicationType;
-  readonly parent: ApplicationContext | undefined;
   /** Whether it has begun to refresh and has not begun to close. */
   readonly active: boolean;
   /** The one bean for a key, or the bean of a name. */
@@ -25,6 +24,12 @@ export interface ApplicationContext extends EventPublisher, AsyncDisposable {
   invoke<T>(work: () => MaybePromise<T>, input?: InvocationInput): Promise<T>;
   /** Keeps the current invocation and the context alive until `work` has ended. Its failure is logged. */
   waitUntil(work: Promise<unknown>): void;
+}
+
+/** A running application: its beans, its configuration and its events. */
+export interface ApplicationContext extends BeanFactory, EventPublisher, AsyncDisposable {
+  readonly environment: Environment;
+  readonly parent: ApplicationContext | undefined;
   /** Starts the lifecycles that are not running. */
   start(): Promise<void>;
   /** Stops the lifecycles and keeps the beans. */
@@ -35,6 +40,7 @@ export interface ApplicationContext extends EventPublisher, AsyncDisposable {
 
 // Each of these is a type, and the key that injects it.
 export const ApplicationContext = token<ApplicationContext>("applicationContext");
+export const BeanFactory = token<BeanFactory>("beanFactory");
 export type Environment = Settings;
 export const Environment = token<Environment>("environment");
 export type ApplicationArguments = Arguments;

@@ -1,7 +1,7 @@
 import type { BeanDefinition } from "../beans/definition.ts";
 import type { Token } from "../beans/keys.ts";
 import type { MaybePromise } from "../support/promises.ts";
-import { ApplicationArguments, ApplicationContext, Environment, Platform } from "./application-context.ts";
+import { ApplicationArguments, ApplicationContext, BeanFactory, Environment, Platform } from "./application-context.ts";
 import { CONTEXT, type Context } from "./context.ts";
 import { Availability } from "./context-events.ts";
 import { EventPublisher } from "./events.ts";
@@ -29,7 +29,9 @@ async function withEnvironment(context: Context): Promise<Context> {
 
 export const BUILT_IN_BEANS: readonly BeanDefinition[] = [
   builtIn(ApplicationContext, withEnvironment),
-  builtIn(EventPublisher, withEnvironment),
+  builtIn(BeanFactory, (context) => context),
+  // A listener may be given the context, but then the multicaster has loaded the environment.
+  builtIn(EventPublisher, (context) => context),
   builtIn(Environment, async (context) => (await withEnvironment(context)).environment),
   builtIn(Availability, ({ availability }) => availability),
   builtIn(ApplicationArguments, ({ options }) => options.args),

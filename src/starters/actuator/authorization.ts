@@ -1,4 +1,4 @@
-import type { ApplicationContext } from "../../index.ts";
+import type { BeanFactory } from "../../index.ts";
 import { type GuardedCall, ManagementGuard } from "./guard.ts";
 import type { ActuatorLog } from "./log.ts";
 
@@ -6,7 +6,7 @@ export type Authorize = (call: GuardedCall) => Promise<boolean>;
 
 /** Admits whom the token or any guard admits. With neither there is no way in, and this gives nothing. */
 export function authorization(
-  context: ApplicationContext,
+  context: BeanFactory,
   token: string | undefined,
   log: ActuatorLog,
 ): Authorize | undefined {

@@ -1,5 +1,5 @@
 import { type Context, type Handler, Hono } from "hono";
-import { ApplicationContext, bean, logger, provider } from "../../index.ts";
+import { BeanFactory, bean, logger, provider } from "../../index.ts";
 import { Endpoint, type EndpointDefinition } from "./endpoint.ts";
 import { basePathOf, type ExposedEndpoint, exposedEndpoints, unknownExposures } from "./exposure.ts";
 import { ManagementGuard } from "./guard.ts";
@@ -10,7 +10,7 @@ import { accessSettings, managementSettings } from "./settings.ts";
 
 /** The routes of the exposed endpoints. Neither an endpoint's bean nor the code that calls it is there until a call. */
 export const managementApp = bean("managementApp", {
-  inject: [ApplicationContext, managementSettings, accessSettings, provider(healthChecks), logger("edgeboot.actuator")],
+  inject: [BeanFactory, managementSettings, accessSettings, provider(healthChecks), logger("edgeboot.actuator")],
   destroy: false,
   async create(context, settings, access, health, log) {
     const definitions = context.definitions(Endpoint) as EndpointDefinition[];

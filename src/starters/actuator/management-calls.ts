@@ -1,7 +1,7 @@
 import type { Context } from "hono";
 import type { HTTPException } from "hono/http-exception";
 import { routePath } from "hono/route";
-import { type ApplicationContext, Introspection } from "../../index.ts";
+import { type BeanFactory, Introspection } from "../../index.ts";
 import { authorization } from "./authorization.ts";
 import type { Operation } from "./endpoint.ts";
 import { basePathOf, type ExposedEndpoint } from "./exposure.ts";
@@ -20,7 +20,7 @@ export interface ManagementCalls {
 }
 
 export async function managementCalls(
-  context: ApplicationContext,
+  context: BeanFactory,
   settings: ManagementSettings,
   served: readonly ExposedEndpoint[],
 ): Promise<ManagementCalls> {

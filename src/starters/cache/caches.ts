@@ -1,4 +1,4 @@
-import { type ApplicationContext, BootError, type Logger } from "../../index.ts";
+import { type BeanFactory, BootError, type Logger } from "../../index.ts";
 import { decodeEntry, decodeIfFresh, encodeEntry, storedKey } from "./entries.ts";
 import type { CacheSettings } from "./settings.ts";
 import { SharedLoads } from "./shared-loads.ts";
@@ -21,7 +21,7 @@ export interface Cache<T> {
 }
 
 /** All that the caches need of their application. */
-export type CacheOwner = Pick<ApplicationContext, "name" | "waitUntil">;
+export type CacheOwner = Pick<BeanFactory, "name" | "waitUntil">;
 
 /** An outage is worth a line now and then, not one for each request. */
 const WARNING_INTERVAL = 10_000;

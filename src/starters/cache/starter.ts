@@ -1,5 +1,5 @@
 import { drivers } from "#drivers/cache";
-import { ApplicationContext, all, autoConfiguration, bean, logger, onMissingBean } from "../../index.ts";
+import { all, autoConfiguration, BeanFactory, bean, logger, onMissingBean } from "../../index.ts";
 import { endpoint, healthIndicator } from "../actuator/index.ts";
 import { Caches } from "./caches.ts";
 import { CACHES, NAMED_CACHE } from "./named-cache.ts";
@@ -23,7 +23,7 @@ const noCacheStore = bean("noCacheStore", {
 
 const cacheManager = bean("cacheManager", {
   provides: [CACHES],
-  inject: [CacheStore, cacheSettings, ApplicationContext, logger("edgeboot.cache")],
+  inject: [CacheStore, cacheSettings, BeanFactory, logger("edgeboot.cache")],
   destroy: false,
   create: (store, settings, context, log) => new Caches(store, settings, context, log),
 });

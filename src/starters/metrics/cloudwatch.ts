@@ -1,4 +1,4 @@
-import { ApplicationContext, autoConfiguration, condition, properties, setting } from "../../index.ts";
+import { autoConfiguration, BeanFactory, condition, properties, setting } from "../../index.ts";
 import { writeLine } from "./drivers/stdout.ts";
 import { metricsExporter } from "./exporter.ts";
 import type { MetricSample } from "./meters.ts";
@@ -40,7 +40,7 @@ export const cloudWatchMetrics = autoConfiguration("cloudWatchMetrics", {
   conditions: [onEnabled],
   imports: [
     metricsExporter("cloudWatchExporter", {
-      inject: [settings, ApplicationContext],
+      inject: [settings, BeanFactory],
       send(samples, { namespace }, { name }) {
         for (const sample of samples) {
           for (let first = 0; first < sample.values.length; first += MOST_VALUES) {

@@ -1,5 +1,5 @@
 import {
-  ApplicationContext,
+  BeanFactory,
   bean,
   type Configuration,
   configuration,
@@ -29,7 +29,7 @@ const FULL_SAMPLE = 100;
  */
 const metricsOutbox = bean("metricsOutbox", {
   provides: [Outbox, Lifecycle],
-  inject: [ApplicationContext, metricsSettings, logger("edgeboot.metrics")],
+  inject: [BeanFactory, metricsSettings, logger("edgeboot.metrics")],
   destroy: false,
   create(context, { export: { step } }, log): Outbox & Lifecycle {
     const atOnce = context.webApplicationType === "reactive";

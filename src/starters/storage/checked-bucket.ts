@@ -1,4 +1,4 @@
-import { type ApplicationContext, BootError, type Provider } from "../../index.ts";
+import { type BeanFactory, BootError, type Provider } from "../../index.ts";
 import { StoreFault, shown } from "./errors.ts";
 import { byteLength, MAX_KEY_BYTES, RESERVED_PREFIX, storedKey, storedPrefix } from "./keys.ts";
 import { checkRange, spanOf } from "./ranges.ts";
@@ -22,9 +22,9 @@ export class CheckedBucket implements Bucket {
   readonly name: string;
   readonly store: string;
   readonly #objects: StoreBucket;
-  readonly #context: Provider<ApplicationContext>;
+  readonly #context: Provider<BeanFactory>;
 
-  constructor(name: string, store: string, objects: StoreBucket, context: Provider<ApplicationContext>) {
+  constructor(name: string, store: string, objects: StoreBucket, context: Provider<BeanFactory>) {
     this.name = name;
     this.store = store;
     this.#objects = objects;

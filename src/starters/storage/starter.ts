@@ -1,8 +1,8 @@
 import { drivers } from "#drivers/storage";
 import {
-  ApplicationContext,
   all,
   autoConfiguration,
+  BeanFactory,
   BootError,
   bean,
   configuration,
@@ -39,7 +39,7 @@ const memoryStorage = bean("memoryStorage", {
 
 const bucketOpener = bean("bucketOpener", {
   provides: [OPEN_BUCKET],
-  inject: [all(ObjectStore), provider(ApplicationContext)],
+  inject: [all(ObjectStore), provider(BeanFactory)],
   destroy: false,
   create: (stores, context) => async (location: BucketLocation) => {
     const store = stores.find((one) => one === stores.at(-1) || (one.takes?.(location) ?? true));

@@ -5,13 +5,14 @@ import { envOf } from "../../check/stand-in-bindings.ts";
 import type { WranglerConfig } from "../../check/wrangler-config.ts";
 import { type CollectedFiles, profilesIn } from "../collect-files.ts";
 import type { Inspection } from "../inspect.ts";
+import { PLANNER_MODULES } from "./needed-modules.ts";
 import { Obstacle } from "./obstacles.ts";
 import type { Plannable } from "./record.ts";
 import { recordVariants } from "./secret-variants.ts";
 
 export interface BuildPlans {
   readonly stored: readonly StoredPlan[];
-  /** The modules of edgeboot that every planned start is likely to import, as paths in its library. */
+  /** The modules of edgeboot that every foreseen start is likely to import, as paths in its library. */
   readonly modules: readonly string[];
   readonly obstacles: readonly { readonly deployment: string; readonly reason: string }[];
 }
@@ -84,7 +85,7 @@ export async function planEach(
       obstacles.push({ deployment: name, reason: reasonOf(error) });
     }
   }
-  return { stored: [...plans.values()], modules: common ?? [], obstacles };
+  return { stored: [...plans.values()], modules: common ?? PLANNER_MODULES, obstacles };
 }
 
 function merged(known: StoredPlan | undefined, { deployments }: StoredPlan): StoredPlan["deployments"] {

@@ -4,8 +4,17 @@ import { Runner } from "../../../application/runners.ts";
 import type { BeanNode } from "../../../beans/graph.ts";
 import { ApplicationContext, Environment } from "../../../context/application-context.ts";
 import type { Context } from "../../../context/context.ts";
-import { EventPublisher, Listener } from "../../../context/events.ts";
+import { Listener } from "../../../context/events.ts";
 import { Lifecycle } from "../../../context/lifecycle.ts";
+
+/** What every start imports that has no stored plan, as paths in edgeboot's library. */
+export const PLANNER_MODULES: readonly string[] = [
+  "src/application/planner/planner.js",
+  "src/application/planner/linking.js",
+  "src/application/planner/logging-settings.js",
+  "src/context/bind-settings.js",
+  "adapters/workers/web-features.js",
+];
 
 /**
  * The modules of edgeboot that a start by this plan is likely to import, as paths in its library. A wrong guess costs a
@@ -23,7 +32,7 @@ export function neededModules(
     .flatMap((node, place) => (node.definition.binds && created.has(node) ? [settings[place]] : []));
   const binds = storedValues.includes(undefined);
   const listens = listeners.length > 0 || context.definitions(Listener).length > 0;
-  const showsEnvironment = [ApplicationContext, Environment, EventPublisher].some((key) =>
+  const showsEnvironment = [ApplicationContext, Environment].some((key) =>
     context.container.nodes(key).some((node) => created.has(node)),
   );
   const isNeeded = {

@@ -1,5 +1,5 @@
 import {
-  ApplicationContext,
+  BeanFactory,
   BootError,
   bean,
   type Condition,
@@ -44,7 +44,7 @@ function onLockType(...wanted: readonly string[]): Condition {
 const jobLock = bean("jobLock", {
   provides: [JOB_LOCK],
   conditions: [onLockType("sql", "redis")],
-  inject: [LOCK_STORE, schedulingSettings, ApplicationContext, logger("edgeboot.scheduling")],
+  inject: [LOCK_STORE, schedulingSettings, BeanFactory, logger("edgeboot.scheduling")],
   async create(store, { lock: { lease } }, { name }, log) {
     if (lease < SHORTEST_LEASE) {
       const description = `boot.scheduling.lock.lease is ${lease} ms, which is too short to be renewed in time.`;

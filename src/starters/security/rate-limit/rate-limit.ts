@@ -1,5 +1,5 @@
 import type { Context } from "hono";
-import { ApplicationContext, type BeanDefinition, bean, type Key, logger } from "../../../index.ts";
+import { type BeanDefinition, BeanFactory, bean, type Key, logger } from "../../../index.ts";
 import { clientAddress, filter } from "../../../web/index.ts";
 import { areMethods, methodsOf } from "../methods.ts";
 import { createLimiter, type Limiter } from "./limiter.ts";
@@ -39,12 +39,7 @@ export function rateLimit(name: string, options: RateLimitOptions): BeanDefiniti
   checkOptions(name, options);
   const limiter = bean(`limiter of ${name}`, {
     anonymous: true,
-    inject: [
-      ApplicationContext,
-      quotaOf(name, options.limit, options.period),
-      RateLimitStore,
-      logger("edgeboot.security"),
-    ],
+    inject: [BeanFactory, quotaOf(name, options.limit, options.period), RateLimitStore, logger("edgeboot.security")],
     destroy: false,
     create: (context, quota, store, log) => createLimiter(context.name, quota, store, log),
   });
