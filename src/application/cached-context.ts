@@ -101,8 +101,7 @@ export class CachedContext {
     if (changed) {
       this.#env = new EnvSnapshot(env);
       this.#failure = undefined;
-      const superseded = bootError("EB_START_SUPERSEDED", "The variables changed during the start.", "None is needed.");
-      if (this.#attempt) waitUntil(this.#attempt.launch.abandon(superseded, { quietly: true }));
+      if (this.#attempt) waitUntil(this.#attempt.launch.abandon(superseded(), { quietly: true }));
       this.#attempt = undefined;
     }
     if (this.#ready && (changed || !this.#ready.context.active)) {
@@ -192,4 +191,8 @@ export class CachedContext {
       retryAfterSeconds: Math.max(1, Math.ceil((retryAt - performance.now()) / 1000)),
     };
   }
+}
+
+function superseded(): Error {
+  return bootError("EB_START_SUPERSEDED", "The variables changed during the start.", "None is needed.");
 }

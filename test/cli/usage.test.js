@@ -20,6 +20,7 @@ describe.concurrent("the command line", () => {
     [["build"], "A target is needed"],
     [["build", "--target", "wasm"], "Unknown target 'wasm'"],
     [["build", "--traget=node"], "--traget"],
+    [["build", "--target=workers", "--split"], "--split is only for the target lambda"],
     [["check", "stray"], "stray"],
     [["new"], "Give one folder"],
   ])("%j exits with 2", async ([args, message]) => {

@@ -69,6 +69,10 @@ test.for(["lambda", "node"])("on %s, from the bundle alone", async (target) => {
   expect(await answerOf(target, bundle, variables)).toEqual(ANSWERS);
 });
 
+test("on Lambda, in modules", async () => {
+  expect(await answerOf("lambda", await build(project(EVERYWHERE), "lambda", "--split"), variables)).toEqual(ANSWERS);
+});
+
 describe("packages that need their own files", () => {
   const WITH_FILES = appAnswering(`import { tryAll } from "./with-files.js";`, "await tryAll()");
   const WORKING = { bcrypt: true, pdf: "%PDF-", transport: "through a thread" };
@@ -112,6 +116,8 @@ describe("packages that need their own files", () => {
       env: SHELL,
     });
     expect(install.code, install.output).toBe(0);
-    expect(await answerOf("lambda", await build(join(workspace, "apps/api"), "lambda"))).toEqual(WORKING);
+    for (const flags of [[], ["--split"]]) {
+      expect(await answerOf("lambda", await build(join(workspace, "apps/api"), "lambda", ...flags))).toEqual(WORKING);
+    }
   });
 });

@@ -15,6 +15,8 @@ export interface CompileOptions extends CheckOptions, InspectOptions {
   readonly include: readonly string[];
   readonly external: readonly string[];
   readonly outDir: string;
+  /** Whether a Lambda function is written as modules. On Workers the Wrangler config decides that. */
+  readonly split?: boolean;
 }
 
 export interface Compilation extends CheckResult {
@@ -52,12 +54,16 @@ async function compileAndCheck(project: Project, target: Target, options: Compil
   const environments = inspection.wrangler?.all ?? [];
   const profiles = rehearsed?.context.environment.activeProfiles;
   const plans = await planDeployments(inspection, files, environments, profiles);
-  const inModules = environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
+  const uploadsModules = environments.length > 0 && environments.every(({ uploadsModules }) => uploadsModules);
+  const inModules = target.name === "workers" ? uploadsModules : options.split;
   const bundle = await createBundle(inspection, files, { outDir: options.outDir, plans, inModules });
 
   if (target.name === "workers") {
     await checkAgainstWrangler(checked, bundle.nodeModules, options);
     return { ...checked, plans, bundle, packages: [] };
+  }
+  if (inModules && !bundle.isInModules) {
+    findings.warn("A module has a top-level await, so --split has no effect. Move that work into a bean's create.");
   }
   const { checkPackages } = await import("./packages/external-packages.ts");
   const built = rehearsed && {

@@ -8,10 +8,13 @@ import { bundle, NESTED } from "./bundler.ts";
 
 export const CHUNKS_FOLDER = "chunks";
 
+/** Begins the names of a Lambda function's modules. They lie beside `index.mjs`, so that code finds the same folder. */
+export const PART_PREFIX = "index.";
+
 const ENTRY = "edgeboot:entry";
 
 /**
- * Bundles `code` so that each `import()` leads to a file of its own, which workerd does not even parse until then.
+ * Bundles `code` so that each `import()` leads to a file of its own, which the runtime does not even parse until then.
  * Gives nothing for code with a top-level `await`: should that wait for an `import()`, it would wait for itself.
  */
 export async function bundleInModules(
@@ -27,15 +30,30 @@ export async function bundleInModules(
       entryPoints: [{ in: ENTRY, out: "index" }],
       splitting: true,
       outExtension: { ".js": ".mjs" },
-      chunkNames: `${CHUNKS_FOLDER}/[name]-[hash]`,
+      chunkNames: `${target.name === "workers" ? `${CHUNKS_FOLDER}/` : PART_PREFIX}[name]-[hash]`,
       supported: { decorators: false, "top-level-await": false },
       plugins: [narrowReExports, afterTheEntry(project, code), ...(options.plugins ?? [])],
     });
-    return withoutUnreachable(result, project);
+    return withFinish(withoutUnreachable(result, project), target);
   } catch (error) {
     if (error instanceof BootError && error.description.includes("Top-level await")) return undefined;
     throw error;
   }
+}
+
+/**
+ * `index.mjs` only passes on the exports of the module that holds the entry's code. No module imports it, so it alone may
+ * wait for a start that imports others.
+ */
+function withFinish(result: BuildResult<{ write: false }>, { finish }: Target): BuildResult<{ write: false }> {
+  if (!finish) return result;
+  const outputFiles = result.outputFiles.map((file) => {
+    if (basename(file.path) !== "index.mjs") return file;
+    const [, local] = /([\w$]+) as handler\b/.exec(file.text.slice(file.text.lastIndexOf("export"))) ?? [];
+    const text = file.text.replace(/^(?=\/\/# sourceMappingURL=)/m, () => `${finish(local ?? "handler")}\n`);
+    return { ...file, text, contents: Buffer.from(text) };
+  });
+  return { ...result, outputFiles };
 }
 
 /** esbuild also makes chunks for each `import()` in code that it leaves out, such as a starter that is not listed. */

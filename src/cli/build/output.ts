@@ -13,11 +13,11 @@ export function writeOutput(path: string, contents: string | Uint8Array): void {
   renameSync(`${path}.tmp`, path);
 }
 
-/** Removes the hashed files that earlier builds left in `folder`, which Wrangler would upload too. */
-export function removeStaleFiles(folder: string, outputs: readonly Output[]): void {
+/** Removes the hashed files that earlier builds left in `folder`, which a deploy would upload too. */
+export function removeStaleFiles(folder: string, outputs: readonly Output[], prefix = ""): void {
   const names = existsSync(folder) ? readdirSync(folder) : [];
   for (const path of names
-    .filter((name) => /-[A-Z2-7]{8}\.\w+(\.map)?$/.test(name))
+    .filter((name) => name.startsWith(prefix) && /-[A-Z2-7]{8}\.\w+(\.map)?$/.test(name))
     .map((name) => join(folder, name))) {
     if (!outputs.some((output) => output.path === path)) rmSync(path);
   }

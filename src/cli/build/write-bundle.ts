@@ -6,7 +6,7 @@ import { bundle } from "./bundler.ts";
 import type { CollectedFiles } from "./collect-files.ts";
 import { generateEntry } from "./generate.ts";
 import type { Inspection } from "./inspect.ts";
-import { bundleInModules, CHUNKS_FOLDER } from "./modules.ts";
+import { bundleInModules, CHUNKS_FOLDER, PART_PREFIX } from "./modules.ts";
 import { type Output, removeStaleFiles, writeOutput } from "./output.ts";
 import type { BuildPlans } from "./plans/deployments.ts";
 import { bundleWithPrebuiltLibrary } from "./prebuilt-library.ts";
@@ -14,6 +14,7 @@ import { bundleWithPrebuiltLibrary } from "./prebuilt-library.ts";
 export interface Bundle {
   readonly entry: Output;
   readonly outputs: readonly Output[];
+  readonly isInModules: boolean;
   /** The entry and what it imports as it loads, which every start pays for. */
   readonly loadedAtStart: readonly Output[];
   /** The `node:` modules that it imports statically. */
@@ -39,9 +40,9 @@ export async function createBundle(
   const outfile = join(outDir, "index.mjs");
   const code = generateEntry(inspection, files, target.readsDisk ? undefined : plans);
   const options = bundleOptions(inspection);
+  const modules = inModules ? await bundleAsModules(inspection, code, options, { outDir, plans }) : undefined;
   const { outputFiles, metafile } =
-    (inModules ? await bundleAsModules(inspection, code, options, { outDir, plans }) : undefined) ??
-    (await bundle(project, target, code, { ...options, outfile }));
+    modules ?? (await bundle(project, target, `${code}\n${target.finish?.("handler") ?? ""}`, { ...options, outfile }));
 
   const staticImports = new Map(
     Object.entries(metafile?.outputs ?? {}).map(([path, { imports }]) => [
@@ -63,6 +64,7 @@ export async function createBundle(
   return {
     entry: outputs.find(({ path }) => path === outfile) as Output,
     outputs,
+    isInModules: !!modules,
     loadedAtStart: outputs.filter(({ path }) => atStart.has(path)),
     nodeModules: [...new Set([...staticImports.values()].flat().filter((path) => path.startsWith("node:")))],
     metafile: metafile as Metafile,
@@ -78,7 +80,7 @@ function bundleAsModules(
   { outDir, plans }: BundleOptions,
 ): Promise<Pick<BuildResult<{ write: false }>, "outputFiles" | "metafile"> | undefined> {
   const { project, target, isDevelopment } = inspection;
-  if (isDevelopment) return bundleWithPrebuiltLibrary(inspection, code, options, outDir);
+  if (isDevelopment && target.name === "workers") return bundleWithPrebuiltLibrary(inspection, code, options, outDir);
   // Loading does not count against the first request's CPU time, and code in the entry needs no module of its own.
   const imports = plans.modules.map((path) => `\nimport ${JSON.stringify(join(EDGEBOOT_LIBRARY, path))};`);
   return bundleInModules(project, target, code + imports.join(""), { ...options, outdir: outDir });
@@ -89,4 +91,5 @@ export function writeBundle({ entry, outputs }: Bundle): void {
   for (const { path, contents } of [...outputs.filter((output) => output !== entry), entry])
     writeOutput(path, contents);
   for (const folder of [CHUNKS_FOLDER, FILES_FOLDER]) removeStaleFiles(join(dirname(entry.path), folder), outputs);
+  removeStaleFiles(dirname(entry.path), outputs, PART_PREFIX);
 }

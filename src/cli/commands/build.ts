@@ -8,7 +8,7 @@ import { writeOutput } from "../build/output.ts";
 import { describePlans } from "../build/plans/deployments.ts";
 import { copyPublicFolder, staticLocationsOf } from "../build/public-folder.ts";
 import { type Bundle, writeBundle } from "../build/write-bundle.ts";
-import { command } from "../command.ts";
+import { command, UsageError } from "../command.ts";
 import { configSchema, SCHEMA_FILE } from "../config/schema.ts";
 import { displayPath, requireProject } from "../project.ts";
 import { TARGET_NAMES, targetNamed } from "../targets/index.ts";
@@ -24,16 +24,18 @@ export default command({
     "out-dir": { value: "DIR", help: "Where to write (default: dist/<target> in the root)" },
     ...CHECK_FLAGS,
     dev: { help: "Build quickly for a development server (default under wrangler dev)" },
+    split: { help: "For lambda: put what a start does not need into modules beside index.mjs" },
     force: { help: "Write the bundle whatever the check finds" },
   },
   async run({ flags, appArguments }) {
-    const { include = [], external = [], profile, config, env = process.env.CLOUDFLARE_ENV } = flags;
+    const { include = [], external = [], profile, config, split, env = process.env.CLOUDFLARE_ENV } = flags;
     const target = targetNamed(flags.target);
+    if (split && target.name !== "lambda") throw cannotSplit(target.name);
     const project = requireProject(flags);
     const outDir = resolve(flags["out-dir"] ?? join(project.root, "dist", target.name));
 
     const isDevelopment = flags.dev || process.env.WRANGLER_COMMAND === "dev";
-    const options = { include, external, outDir, profile, config, env, appArguments, isDevelopment };
+    const options = { include, external, outDir, split, profile, config, env, appArguments, isDevelopment };
     const { findings, deployment, rehearsed, plans, bundle, packages, companions } = await compile(
       project,
       target,
@@ -65,6 +67,11 @@ export default command({
     return 0;
   },
 });
+
+function cannotSplit(target: string): UsageError {
+  const instead = target === "workers" ? " A Worker is split if its Wrangler config has no_bundle." : "";
+  return new UsageError(`--split is only for the target lambda.${instead}`);
+}
 
 function sizeOf({ outputs, loadedAtStart }: Bundle): string {
   const code = Buffer.concat(loadedAtStart.map(({ contents }) => contents));

@@ -19,7 +19,6 @@ const STAND_INS = ["Headers", "Request", "Response"].flatMap((name) =>
 const HANDLERS = [
   "export const handler = lambda(app);",
   "export const streamingHandler = lambda(app, { streaming: true });",
-  "await handler.initialized;",
 ].join("\n");
 
 const adapterFile = (name: string): string =>
@@ -40,6 +39,7 @@ const lambdaTarget: Target = {
   host: () => plannedHost,
   entry: `import { lambda } from "edgeboot/lambda";\n${HANDLERS}`,
   entryWithoutAws: `import { lambdaWithoutImports as lambda } from ${JSON.stringify(adapterFile("lambda.js"))};\n${HANDLERS}`,
+  finish: (handler) => `await ${handler}.initialized;`,
   esbuild: { platform: "node", target: "node20", banner: { js: REQUIRE_BANNER }, loader: { ".node": "copy" } },
   whenSelfContained: { inject: [adapterFile("stand-ins/index.js")], define: Object.fromEntries(STAND_INS) },
   variables: (environment, project) => functionOf(environment, project).variables,

@@ -21,6 +21,8 @@ export interface Target {
   readonly entry: string;
   /** The same with less code, for an application that imports nothing from AWS. */
   readonly entryWithoutAws?: string;
+  /** The statement that ends the entry, given the variable that holds its export `handler`. It may `await`. */
+  finish?(handler: string): string;
   readonly esbuild: BuildOptions;
   /** More options, for a bundle that leaves no package `--external` and so holds all the code that will run. */
   readonly whenSelfContained?: BuildOptions;

@@ -22,6 +22,8 @@ function loadedAtStart(bundle) {
   return [bundle, ...Array.from(imports, ([, path]) => join(dirname(bundle), path))];
 }
 
+const sourcesAtStart = (bundle) => loadedAtStart(bundle).flatMap((path) => JSON.parse(textOf(`${path}.map`)).sources);
+
 test("what a small application loads at its start keeps within its budget", async ({ expect }) => {
   const loaded = loadedAtStart(await build(appWith("beans: [api]"), "workers"));
   expect(loaded.length).toBeGreaterThan(1);
@@ -44,12 +46,14 @@ describe.concurrent("what a planned start is going to import is loaded ahead of 
     ["a secret", using(`boot.property("key", boot.setting.secret())`), ["blanks"]],
     ["a number", using(`boot.property("key", boot.setting.number())`), ["restore-environment", "bind-settings"]],
     ["the context", using("boot.ApplicationContext"), ["restore-environment"]],
+    ["the beans alone", using("boot.BeanFactory"), []],
+    ["a publisher that nobody hears", using("boot.EventPublisher"), []],
     ["a listener", `boot.listener("x", { handle() {} })`, ["restore-environment", "multicaster"]],
     ["a lifecycle", `boot.lifecycle("x", { start() {} })`, ["lifecycle-processor"]],
     ["a runner", `boot.runner("x", { run() {} })`, ["call-runners"]],
   ])("for %s", async ([, definition, expected], { expect }) => {
     const bundle = await build(appWith(`beans: [api, ${definition}]`), "workers");
-    const sources = loadedAtStart(bundle).flatMap((path) => JSON.parse(textOf(`${path}.map`)).sources);
+    const sources = sourcesAtStart(bundle);
     const isLoaded = (name) => sources.some((source) => source.endsWith(`/${name}.js`));
     expect(AHEAD.filter(isLoaded)).toEqual(expected);
 
@@ -61,6 +65,18 @@ describe.concurrent("what a planned start is going to import is loaded ahead of 
     await using worker = await startWorker(bundle, { bindings: { KEY: "1234567" } });
     expect((await worker.fetch("/")).status).toBe(200);
   });
+});
+
+test("the usual starters leave the environment out of a planned start", async ({ expect }) => {
+  const imports = `import { actuator } from "edgeboot/actuator"; import { cache } from "edgeboot/cache";
+    import { messaging } from "edgeboot/messaging"; import { scheduling } from "edgeboot/scheduling";`;
+  const app = appWith("beans: [api], starters: [actuator, cache, messaging, scheduling]", imports);
+  expect(sourcesAtStart(await build(app, "workers"))).not.toContainEqual(expect.stringMatching(/\/binder\.js$/));
+});
+
+test("an application that can have no plan loads the planner ahead of the first request", async ({ expect }) => {
+  const app = appWith(`beans: [api], initializers: [{ name: "i", initialize() {} }]`);
+  expect(sourcesAtStart(await build(app, "workers"))).toContainEqual(expect.stringMatching(/\/planner\.js$/));
 });
 
 describe.concurrent("what a planned start loads only when it is needed", () => {
@@ -113,6 +129,11 @@ describe.concurrent("what a planned start loads only when it is needed", () => {
       "a failed look-up",
       reply("boot.ApplicationContext", failure(`it.get(boot.token("absent"))`)),
       'A look-up needs "absent", and no bean provides it.',
+    ],
+    [
+      "the environment that a bean factory is asked for",
+      reply("boot.BeanFactory", `it.get(boot.Environment).then((environment) => environment.defaultProfiles)`),
+      ["default"],
     ],
     ["an invocation of its own", reply("boot.ApplicationContext", "it.invoke(() => 7)"), 7],
     [

@@ -5,7 +5,7 @@ import { envOf } from "../../check/stand-in-bindings.ts";
 import type { WranglerConfig } from "../../check/wrangler-config.ts";
 import { type CollectedFiles, profilesIn } from "../collect-files.ts";
 import type { Inspection } from "../inspect.ts";
-import { PLANNER_MODULES } from "./needed-modules.ts";
+import { plannerModules } from "./needed-modules.ts";
 import { Obstacle } from "./obstacles.ts";
 import type { Plannable } from "./record.ts";
 import { recordVariants } from "./secret-variants.ts";
@@ -85,7 +85,7 @@ export async function planEach(
       obstacles.push({ deployment: name, reason: reasonOf(error) });
     }
   }
-  return { stored: [...plans.values()], modules: common ?? PLANNER_MODULES, obstacles };
+  return { stored: [...plans.values()], modules: common ?? plannerModules(subject.host), obstacles };
 }
 
 function merged(known: StoredPlan | undefined, { deployments }: StoredPlan): StoredPlan["deployments"] {

@@ -1,4 +1,5 @@
 import type { ApplicationOptions } from "../../../application/application.ts";
+import type { Host } from "../../../application/host.ts";
 import type { StoredPlan } from "../../../application/plan/stored-plan.ts";
 import { Runner } from "../../../application/runners.ts";
 import type { BeanNode } from "../../../beans/graph.ts";
@@ -8,13 +9,15 @@ import { Listener } from "../../../context/events.ts";
 import { Lifecycle } from "../../../context/lifecycle.ts";
 
 /** What every start imports that has no stored plan, as paths in edgeboot's library. */
-export const PLANNER_MODULES: readonly string[] = [
-  "src/application/planner/planner.js",
-  "src/application/planner/linking.js",
-  "src/application/planner/logging-settings.js",
-  "src/context/bind-settings.js",
-  "adapters/workers/web-features.js",
-];
+export function plannerModules({ name }: Host): string[] {
+  return [
+    "src/application/planner/planner.js",
+    "src/application/planner/linking.js",
+    "src/application/planner/logging-settings.js",
+    "src/context/bind-settings.js",
+    `adapters/${name}/web-features.js`,
+  ];
+}
 
 /**
  * The modules of edgeboot that a start by this plan is likely to import, as paths in its library. A wrong guess costs a
