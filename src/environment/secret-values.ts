@@ -17,6 +17,9 @@ const SECRET_ENDING = new RegExp(
 /** Endings that count only as whole words, since `bypass` and `basalt` end so too. */
 const SECRET_WORD = /(^|-)(pass|pw|salt)-?\d*$/;
 
+/** Each of those endings and words has one of these in it. Most names have none, and so compile no pattern. */
+const HINTS = ["pass", "pw", "salt", "secret", "token", "credential", "auth", "key"];
+
 /** Names that merely end as a secret's does. */
 const HARMLESS =
   /(^|-)((first|second|single|multi|one|two|low|high|by|must|boarding|day|season)-pass|(de|as)sign-?keys?)$/;
@@ -38,9 +41,11 @@ const SECRET_OPTION =
 const SHORTEST_SOUGHT = 6;
 
 export function isSecretName(key: string): boolean {
+  const relaxed = relaxKey(key);
+  if (!HINTS.some((hint) => relaxed.includes(hint))) return false;
   const words = kebabCase(key).replace(/[.[]/g, "-").replaceAll("]", "");
   if (HARMLESS.test(words) || DIRECTORY_VARIABLE.test(key)) return false;
-  return SECRET_ENDING.test(relaxKey(key)) || SECRET_WORD.test(words);
+  return SECRET_ENDING.test(relaxed) || SECRET_WORD.test(words);
 }
 
 /** For a setting's whole value, as opposed to running text. */

@@ -3,7 +3,8 @@ import { isIndex, type Path, relaxPart, splitName } from "./names.ts";
 import type { Property, PropertySource } from "./property-source.ts";
 import { SPRING_KEYS, type SpringKey } from "./spring-keys.ts";
 
-const ROWS = /* @__PURE__ */ SPRING_KEYS.map((row) => ({ id: row[0].replaceAll("-", ""), row }));
+/** The key of edgeboot's in each row, as `idOf` writes it. */
+const IDS = /* @__PURE__ */ SPRING_KEYS.map(([own]) => own.replaceAll("-", ""));
 
 /**
  * Answers for a key of edgeboot's with what the other sources have under Spring's name for it. It looks only when it is
@@ -34,8 +35,8 @@ export function springKeySource(environment: StandardEnvironment): PropertySourc
 
   const find = (path: Path): Property | undefined => {
     const wanted = idOf(path);
-    for (const { id, row } of ROWS) {
-      const property = id === wanted ? read(row) : undefined;
+    for (let at = IDS.indexOf(wanted); at >= 0; at = IDS.indexOf(wanted, at + 1)) {
+      const property = read(SPRING_KEYS[at] as SpringKey);
       if (property) return property;
     }
     return undefined;
@@ -48,8 +49,8 @@ export function springKeySource(environment: StandardEnvironment): PropertySourc
     find,
     below(path) {
       const prefix = `${idOf(path)}.`;
-      return ROWS.flatMap(({ id, row }): [Path, Property][] => {
-        const property = id.startsWith(prefix) ? read(row) : undefined;
+      return SPRING_KEYS.filter((_, at) => IDS[at]?.startsWith(prefix)).flatMap((row): [Path, Property][] => {
+        const property = read(row);
         return property ? [[splitName(row[0]).slice(path.length), property]] : [];
       });
     },

@@ -2,7 +2,6 @@
 
 import type { Evaluate } from "../../autoconfigure/evaluator.ts";
 import { DefinitionLoader } from "../../autoconfigure/loader.ts";
-import { formatConditionsReport } from "../../autoconfigure/report-text.ts";
 import type { Context } from "../../context/context.ts";
 import { resolveConfigFiles } from "../../environment/config/resolver.ts";
 import type { StandardEnvironment } from "../../environment/environment.ts";
@@ -56,7 +55,9 @@ export async function planDefinitions(
   try {
     await loader.load([...planning.addedSources, ...scanned, ...beans]);
   } finally {
-    if (context.options.debug) console.log(formatConditionsReport(loader.report));
+    if (context.options.debug) {
+      console.log((await import("../../autoconfigure/report-text.ts")).formatConditionsReport(loader.report));
+    }
   }
   return loader;
 }
