@@ -90,7 +90,9 @@ export function createApplication(options: ApplicationOptions, host: () => Host,
         const present = options[name as keyof ApplicationOptions];
         return [name, Array.isArray(present) ? present.concat(added ?? []) : (added ?? present)];
       });
-      return createApplication({ ...options, ...Object.fromEntries(merged) }, host, identity);
+      // A plan holds what the files said that it was made from.
+      const kept = additions.files ? { ...options, plans: undefined } : options;
+      return createApplication({ ...kept, ...Object.fromEntries(merged) }, host, identity);
     },
     async run({ args, env, parent } = {}) {
       const launch = new Launch(options, host(), { args, env, parent: parent as Context | undefined });

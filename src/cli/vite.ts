@@ -2,11 +2,14 @@ import { join } from "node:path";
 import process from "node:process";
 import { transform } from "esbuild";
 import { convertPathToPattern } from "tinyglobby";
+import { printable } from "../diagnostics/text.ts";
 import { collectFiles } from "./build/collect-files.ts";
-import { generateAdditions } from "./build/generate.ts";
+import { generateAdditions, generatePlans } from "./build/generate.ts";
 import { inspect } from "./build/inspect.ts";
+import { describePlans, planDeployments } from "./build/plans/deployments.ts";
 import { isSource } from "./dev/watcher.ts";
 import { displayPath, findProject, findUp, type Project, readText } from "./project.ts";
+import type { Target } from "./targets/target.ts";
 import { workersTarget } from "./targets/workers.ts";
 
 export interface EdgebootPluginOptions {
@@ -45,7 +48,7 @@ export interface EdgebootPlugin {
   hotUpdate<Module>(this: HotContext<Module>, update: { file: string; modules: Module[] }): Module[] | undefined;
   configResolved(config: { readonly root: string; readonly command?: string }): void;
   load(
-    this: { addWatchFile(path: string): void; warn(message: string): void },
+    this: { addWatchFile(path: string): void; warn(message: string): void; info?(message: string): void },
     id: string,
   ): Promise<string | undefined>;
   transform(code: string, id: string): Promise<{ code: string; map: string } | undefined>;
@@ -54,11 +57,14 @@ export interface EdgebootPlugin {
 /** Marks the application's module as it was written. Its plain path gives it with the build's additions. */
 const DECLARED = "?edgeboot-declared";
 
+/** Vite resolves with none of the export conditions that the build derives from a Wrangler config. */
+const target: Target = { ...workersTarget, conditions: undefined };
+
 const MAY_HOLD_DECORATOR = /(^|[;{}]|\bexport|\bdefault)\s*@[\w$(]/m;
 
 /**
  * Gives Vitest and Cloudflare's Vite plugin what `edgeboot build` gives a bundle: the scan, starters from packages, the
- * config files and decorators.
+ * config files and decorators. A Worker that Vite builds gets its plans too.
  *
  * @example
  * export default defineConfig({ plugins: [edgeboot()] });
@@ -80,7 +86,7 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
     async configEnvironment(name, { optimizeDeps }) {
       if (!project || name === "client" || optimizeDeps?.noDiscovery !== false) return undefined;
       // Loading the module reports what is wrong with it.
-      const additions = (await inspect(project, workersTarget).catch(() => undefined))?.additions.values() ?? [];
+      const additions = (await inspect(project, target).catch(() => undefined))?.additions.values() ?? [];
       const modules = new Set([...additions].flat().map(({ module }) => convertPathToPattern(module)));
       return { optimizeDeps: { entries: [...modules], include: ["edgeboot/packaging"] } };
     },
@@ -99,10 +105,13 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
 
     async load(id) {
       if (!project || id !== slashed(project.app)) return undefined;
-      const inspection = await inspect(project, workersTarget);
+      const inspection = await inspect(project, target);
       const files = await collectFiles({ ...inspection, isDevelopment: !isBuild }, options.include ?? []);
       if (isBuild) for (const warning of files.warnings) this.warn(warning);
       for (const path of files.places) this.addWatchFile(join(project.root, path));
+      const environments = inspection.wrangler?.all;
+      const plans = isBuild && environments ? await planDeployments(inspection, files, environments) : undefined;
+      if (plans) this.info?.(printable(describePlans(plans)));
       const specifierOf = (module: string): string => slashed(module) + (slashed(module) === id ? DECLARED : "");
       const additions = generateAdditions(inspection, files, specifierOf);
       const declared = JSON.stringify(id + DECLARED);
@@ -111,7 +120,9 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
         `import declared from ${declared};`,
         `export * from ${declared};`,
         additions.imports,
-        `export default declared.with(${additions.options})${options.database ? `.with({ defaultProperties: ${rules} })` : ""};`,
+        `export default declared.with(${additions.options})`,
+        options.database ? `.with({ defaultProperties: ${rules} })` : "",
+        plans ? `.with({ plans: ${generatePlans(plans)} })` : "",
       ].join("\n");
     },
 

@@ -2,11 +2,12 @@ import { packagedFiles } from "edgeboot/packaging";
 import { testApplication } from "edgeboot/testing";
 import * as fc from "fast-check";
 import { expect, test } from "vitest";
+import { lambdaHost } from "../../lib/adapters/lambda/host.js";
 import { workersHost } from "../../lib/adapters/workers/host.js";
 import { Launch } from "../../lib/src/application/launch.js";
 import { planEach } from "../../lib/src/cli/build/plans/deployments.js";
 import { StandInBinding } from "../../lib/src/cli/check/stand-in-bindings.js";
-import { ConditionsReport, token } from "../../lib/src/index.js";
+import { application, ConditionsReport, token } from "../../lib/src/index.js";
 import { captureConsole } from "../support/app.js";
 import { apps, contentsOf, declare, deployments, envOf } from "./random-apps.js";
 
@@ -94,4 +95,18 @@ test("a planned start, one that plans as it starts and the test kit agree on bea
   });
   // Each way is taken often enough for the agreement to mean something.
   expect(Math.min(...Object.values(counts))).toBeGreaterThan(40);
+});
+
+test("a plan is not used on another platform, nor once the files have been replaced", async () => {
+  captureConsole();
+  const contents = { "application.yml": [[["shop.title", "Tea", 1, 1]]] };
+  const declared = application({ name: "shop" });
+  const subject = { application: declared.options, host: workersHost, contents };
+  const { stored } = await planEach(subject, [{ name: "the default", variables: {} }]);
+  const app = declared.with({ files: packagedFiles(contents) }).with({ plans: { stored } });
+  const isPlanned = async ({ options }, host) => (await new Launch(options, host, {}).start()).options.plan.use.used;
+
+  expect(await isPlanned(app, workersHost)).toBe(true);
+  expect(await isPlanned(app, lambdaHost)).toBe(false);
+  expect(await isPlanned(app.with({ files: packagedFiles({}) }), workersHost)).toBe(false);
 });

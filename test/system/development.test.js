@@ -79,12 +79,14 @@ test("wrangler dev sees each kind of change, although one process does all the b
   expect((await dev.fetch("/added")).status).toBe(404);
 });
 
-test("Cloudflare's Vite plugin starts cold, sees new modules and migrations, and builds", async () => {
+test("Cloudflare's Vite plugin starts cold, sees new modules and migrations, and builds with a plan", async () => {
   const tools = join(import.meta.dirname, "real-packages/node_modules");
   const root = newProject({
     "src/app.ts": `import { application } from "edgeboot"; import { sql } from "edgeboot/sql";
       export default application({ name: "shop", scan: true, starters: [sql] });`,
     "src/worker.ts": `import { workers } from "edgeboot/workers"; import app from "./app.ts"; export default workers(app);`,
+    "src/plan.ts": `import { Introspection } from "edgeboot"; import { routes } from "edgeboot/web"; import { Hono } from "hono";
+      export const plan = routes("plan", { inject: [Introspection], create: ({ plan }) => new Hono().get("/plan", (c) => c.json(plan)) });`,
     "db/migrations/0001_a.sql": "create table a (id integer);",
     "wrangler.toml": `name = "shop"\nmain = "src/worker.ts"\ncompatibility_date = "2026-10-01"\n[[d1_databases]]\nbinding = "DB"`,
     "vite.config.js": `import { cloudflare } from "@cloudflare/vite-plugin"; import { edgeboot } from "edgeboot/vite";
@@ -107,9 +109,13 @@ test("Cloudflare's Vite plugin starts cold, sees new modules and migrations, and
     writeFiles(root, { "db/migrations/0002_b.sql": "create table b (id integer); insert into b values (7);" });
     await eventually(() => dev.text("/rows")).toBe('[{"id":7}]');
   }
-  expect(await execute(process.execPath, [vite, "build"], { cwd: root, env: SHELL })).toMatchObject({ code: 0 });
+  expect(await execute(process.execPath, [vite, "build"], { cwd: root, env: SHELL })).toMatchObject({
+    code: 0,
+    output: expect.stringContaining("Planned for the default deployment"),
+  });
   await using built = await serve("preview");
   expect(await built.text("/rows")).toBe('[{"id":7}]');
+  expect(await built.json("/plan")).toEqual({ used: true, deployment: "the default deployment" });
 });
 
 test("in a new project, bindings have their types, and wrangler types gives Durable Objects theirs", async () => {

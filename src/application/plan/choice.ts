@@ -16,8 +16,8 @@ const outlines = new WeakMap<ApplicationOptions, Outline>();
 /** Nothing for an application with no plans, or with declarations that JSON cannot describe. It does no I/O. */
 export function outlineOf(application: ApplicationOptions, host: Host): Outline | undefined {
   try {
-    const { stored = [] } = application.plans ?? {};
-    if (stored.length > 0 && !outlines.has(application)) outlines.set(application, new Outline(application, host));
+    if (!application.plans?.stored.length) return undefined;
+    if (outlines.get(application)?.host !== host) outlines.set(application, new Outline(application, host));
     return outlines.get(application);
   } catch {
     return undefined;

@@ -11,14 +11,27 @@ export class Outline {
   /** Definitions, configurations, tokens and classes, by number. */
   readonly values: unknown[] = [];
   readonly digest: string;
+  readonly host: Host;
   readonly #numbers = new Map<unknown, number>();
 
   constructor(application: ApplicationOptions, host: Host) {
     const { beans, scan, scanned, starters = [], exclude, additionalProfiles, packages = {} } = application;
     const { initializers, environmentPostProcessors } = application;
     const hooks = [initializers, environmentPostProcessors];
+    this.host = host;
     this.digest = digest(
-      this.add([beans, scan, scanned, starters, host.starters, exclude, additionalProfiles, packages, hooks]),
+      this.add([
+        host.name,
+        beans,
+        scan,
+        scanned,
+        starters,
+        host.starters,
+        exclude,
+        additionalProfiles,
+        packages,
+        hooks,
+      ]),
     );
   }
 

@@ -71,7 +71,7 @@ export function generateDeclarations({ project, exportedClasses }: Inspection, o
 }
 
 /** As JSON text, which an engine reads faster than code. Plans differ in few parts, so each part is written once. */
-function generatePlans({ stored, obstacles }: BuildPlans): string {
+export function generatePlans({ stored, obstacles }: BuildPlans): string {
   if (stored.length === 0) return JSON.stringify({ stored, obstacle: obstacles[0]?.reason });
   const parts: string[] = [];
   const reference = (part: unknown): string => {
