@@ -22,11 +22,16 @@ export function writeProject(name, files) {
   return root;
 }
 
-/** Through `edgeboot build`, with its defaults. `files` are those of the project. */
-export function buildEdgeboot(name, files, target) {
+/** Through `edgeboot build`. `files` are those of the project. */
+export function buildEdgeboot(name, files, target, ...flags) {
   const root = writeProject(`${name}-${target}`, files);
-  execFileSync(process.execPath, [CLI, "build", "--target", target], { cwd: root, encoding: "utf8" });
-  return join(root, "dist", target, "index.mjs");
+  return buildProject(root, join(root, "dist", target), target, ...flags);
+}
+
+/** Gives the path of the bundle. */
+export function buildProject(root, outDir, target, ...flags) {
+  execFileSync(process.execPath, [CLI, "build", "--target", target, "--out-dir", outDir, ...flags], { cwd: root });
+  return join(outDir, "index.mjs");
 }
 
 export async function buildPeer(name, contents, target) {

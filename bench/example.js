@@ -1,6 +1,8 @@
 import { join } from "node:path";
 import { convertV4MiniflareOptions, Miniflare } from "miniflare";
-import { interleave, quantile } from "./samples.js";
+import { buildProject, OUTPUT } from "./build.js";
+import { measureLambda } from "./lambda.js";
+import { interleave, quantile, ratio } from "./samples.js";
 import { kilobytesAtStart, uploadOf } from "./uploads.js";
 import { startWorkerd } from "./workerd.js";
 
@@ -16,6 +18,33 @@ export async function measureExample(rounds) {
   const [loud, quiet] = [samples.example, samples.quiet].map((times) => quantile(times).toFixed(0));
   const size = `${kilobytesAtStart(upload).toFixed(1)} KB gzipped at the start`;
   console.log(`The example: ${size}, first request ${loud} ms, or ${quiet} ms without the log line.\n`);
+}
+
+/** On PostgreSQL and SQS. The probe asks neither, and with no migrations the start does not, so nothing listens there. */
+const LAMBDA_VARIABLES = {
+  BOOT_DATASOURCE_URL: "postgres://links@127.0.0.1:1/links",
+  BOOT_SQL_MIGRATIONS_ENABLED: "false",
+  AWS_ENDPOINT_URL: "http://127.0.0.1:1",
+  AWS_REGION: "eu-west-1",
+  AWS_ACCESS_KEY_ID: "none",
+  AWS_SECRET_ACCESS_KEY: "none",
+  AWS_EC2_METADATA_DISABLED: "true",
+};
+
+/** The example's cold start on Lambda, as one file and in modules. */
+export async function measureExampleOnLambda(rounds) {
+  const root = join(import.meta.dirname, "../examples/shortlinks");
+  const bundles = {
+    whole: buildProject(root, join(OUTPUT, "example-lambda"), "lambda"),
+    split: buildProject(root, join(OUTPUT, "example-lambda-split"), "lambda", "--split"),
+  };
+  const probe = { ...PROBE, variables: LAMBDA_VARIABLES };
+  const cold = async (name) => (await measureLambda(bundles[name], probe, 0)).cold;
+  const samples = await interleave(Object.keys(bundles), rounds, cold);
+  const [whole, split] = [samples.whole, samples.split].map((times) => quantile(times).toFixed(0));
+  console.log(
+    `The example on Lambda, cold: ${whole} ms, or ${split} ms with --split, ${ratio(samples.split, samples.whole)}.\n`,
+  );
 }
 
 /** What a real D1 holds once the migrations are applied, which is what every isolate but the first finds. */

@@ -9,7 +9,7 @@ import { freePort } from "./processes.js";
 const CLIENT = join(RUNTIME_CLIENT, "index.mjs");
 
 /** The command and the variables of a sandbox that runs lambda-process.js. The function's log goes to stderr. */
-export async function sandboxFor(bundle, { path, body }, calls) {
+export async function sandboxFor(bundle, { path, body, variables }, calls) {
   if (!existsSync(CLIENT)) execSync("npm ci", { cwd: join(RUNTIME_CLIENT, "../.."), stdio: "inherit" });
   return {
     command: [process.execPath, "--expose-gc", CLIENT],
@@ -20,6 +20,7 @@ export async function sandboxFor(bundle, { path, body }, calls) {
       _LAMBDA_TELEMETRY_LOG_FD: "2",
       AWS_LAMBDA_RUNTIME_API: `127.0.0.1:${await freePort()}`,
       AWS_LAMBDA_FUNCTION_NAME: "bench",
+      ...variables,
     },
   };
 }

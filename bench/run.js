@@ -2,9 +2,9 @@
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
 import autocannon from "autocannon";
-import { probe } from "./apps.js";
-import { buildAll } from "./build.js";
-import { measureExample } from "./example.js";
+import { edgebootApp, probe } from "./apps.js";
+import { buildAll, buildEdgeboot } from "./build.js";
+import { measureExample, measureExampleOnLambda } from "./example.js";
 import { compareFeatures } from "./features.js";
 import { compareKafka } from "./kafka.js";
 import { measureLambda } from "./lambda.js";
@@ -33,13 +33,16 @@ const SECTIONS = {
 
   async lambda(services, row) {
     const bundles = await buildAll(services, "lambda", options.nest);
-    const sample = (count, calls) =>
-      interleave(Object.keys(bundles), count, (name) => measureLambda(bundles[name], probe(services), calls(name)));
+    const split = buildEdgeboot(`edgeboot-${services}-split`, edgebootApp(services), "lambda", "--split");
+    const sample = (some, count, calls) =>
+      interleave(Object.keys(some), count, (name) => measureLambda(some[name], probe(services), calls(name)));
     const pick = (samples, key) =>
       Object.fromEntries(Object.entries(samples).map(([name, all]) => [name, all.map((one) => one[key])]));
-    const starts = await sample(rounds, () => 0);
-    row("Lambda, cold", "ms", pick(starts, "cold"));
-    row("Lambda, warm call", "µs", pick(await sample(fewRounds, callsFor), "warm"));
+    const starts = await sample({ ...bundles, split }, rounds, () => 0);
+    const cold = pick(starts, "cold");
+    row("Lambda, cold", "ms", cold);
+    row("… with --split", "ms", { hono: cold.hono, edgeboot: cold.split });
+    row("Lambda, warm call", "µs", pick(await sample(bundles, fewRounds, callsFor), "warm"));
     row("Lambda, heap after start", "MB", pick(starts, "heap"));
   },
 
@@ -85,7 +88,10 @@ for (const services of options.services.split(",").map(Number)) {
 if (sections.includes("variants")) await table("50 services on workerd", (row) => compareVariants({ rounds, row }));
 if (sections.includes("security")) await table("50 services on workerd", (row) => compareSecurity({ rounds, row }));
 if (sections.includes("features")) await compareFeatures(rounds);
-if (sections.includes("example")) await measureExample(rounds);
+if (sections.includes("example")) {
+  await measureExample(rounds);
+  await measureExampleOnLambda(rounds);
+}
 if (sections.includes("kafka")) await compareKafka();
 if (sections.includes("storage")) await measureStorage();
 if (sections.includes("reload")) await benchmarkReload();

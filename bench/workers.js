@@ -47,13 +47,14 @@ export async function comparePlain(services, report, withNest) {
 
 /** The application with 50 services, in the other ways in which it may be written or deployed. */
 export async function compareVariants(report) {
-  const { starters, requestScope, unplanned, plain } = SCENARIOS;
+  const { starters, requestScope, unplanned, unplannable, plain } = SCENARIOS;
   await compare(contendersOf("starters", starters()), report, {
     cold: "Five starters, cold",
     warm: "Five starters, a warm cache miss",
   });
   await compare(contendersOf("scope", requestScope()), report, { warm: "A request-scoped bean, warm call" });
   await compare(contendersOf("unplanned", unplanned()), report, { cold: "With no plan that fits, cold" });
+  await compare(contendersOf("unplannable", unplannable()), report, { cold: "With no plan at all, cold" });
   await compare(contendersOf("bundled", plain(), { inModules: false }), report, {
     cold: "Bundled again by Wrangler, cold",
   });
