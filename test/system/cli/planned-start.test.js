@@ -27,7 +27,7 @@ const sourcesAtStart = (bundle) => loadedAtStart(bundle).flatMap((path) => JSON.
 test("what a small application loads at its start keeps within its budget", async ({ expect }) => {
   const loaded = loadedAtStart(await build(appWith("beans: [api]"), "workers"));
   expect(loaded.length).toBeGreaterThan(1);
-  expect(gzipSync(loaded.map(textOf).join("")).length / 1024).toBeLessThan(27);
+  expect(gzipSync(loaded.map(textOf).join("")).length / 1024).toBeLessThan(27.5);
 });
 
 describe.concurrent("what a planned start is going to import is loaded ahead of the first request", () => {
@@ -38,6 +38,8 @@ describe.concurrent("what a planned start is going to import is loaded ahead of 
     "multicaster",
     "lifecycle-processor",
     "call-runners",
+    "linking",
+    "secret-tests",
   ];
   const using = (key, options = "") => `boot.bean("x", { inject: [${key}], create: note("ran"), ${options} })`;
 
@@ -49,6 +51,16 @@ describe.concurrent("what a planned start is going to import is loaded ahead of 
     ["the beans alone", using("boot.BeanFactory"), []],
     ["a publisher that nobody hears", using("boot.EventPublisher"), []],
     ["a listener", `boot.listener("x", { handle() {} })`, ["restore-environment", "multicaster"]],
+    [
+      "a factory post-processor",
+      `boot.factoryPostProcessor("x", { process() {} })`,
+      ["restore-environment", "linking"],
+    ],
+    [
+      "a condition on a secret",
+      `boot.bean("x", { conditions: [boot.onProperty("api-key")], create() {} })`,
+      ["restore-environment", "secret-tests"],
+    ],
     ["a lifecycle", `boot.lifecycle("x", { start() {} })`, ["lifecycle-processor"]],
     ["a runner", `boot.runner("x", { run() {} })`, ["call-runners"]],
   ])("for %s", async ([, definition, expected], { expect }) => {

@@ -8,11 +8,15 @@ import type { Context } from "../../../context/context.ts";
 import { Listener } from "../../../context/events.ts";
 import { Lifecycle } from "../../../context/lifecycle.ts";
 
+const ENVIRONMENT = "src/application/plan/restore-environment.js";
+const SECRET_TESTS = "src/application/plan/secret-tests.js";
+const LINKING = "src/application/planner/linking.js";
+
 /** What every start imports that has no stored plan, as paths in edgeboot's library. */
 export function plannerModules({ name }: Host): string[] {
   return [
     "src/application/planner/planner.js",
-    "src/application/planner/linking.js",
+    LINKING,
     "src/application/planner/logging-settings.js",
     "src/context/bind-settings.js",
     `adapters/${name}/web-features.js`,
@@ -28,7 +32,8 @@ export function neededModules(
   context: Context,
   { graph, settings, secretTests }: StoredPlan,
 ): string[] {
-  if (!graph.wiring) return [];
+  // What factory post-processors make of the graph is only known at the start.
+  if (!graph.wiring) return [ENVIRONMENT, LINKING, ...(secretTests ? [SECRET_TESTS] : [])];
   const created = createdAtStart(context);
   const storedValues = context.container
     .nodes()
@@ -39,8 +44,8 @@ export function neededModules(
     context.container.nodes(key).some((node) => created.has(node)),
   );
   const isNeeded = {
-    "src/application/plan/restore-environment.js":
-      binds || listens || showsEnvironment || environmentPostProcessors.length > 0 || !!secretTests,
+    [SECRET_TESTS]: !!secretTests,
+    [ENVIRONMENT]: binds || listens || showsEnvironment || environmentPostProcessors.length > 0 || !!secretTests,
     "src/application/plan/blanks.js": storedValues.some((stored) => stored?.blanks),
     "src/context/bind-settings.js": binds,
     "src/context/multicaster.js": listens,
