@@ -24,6 +24,8 @@ class Shop extends Stall {
   sign() { return ["in sign", super.sign()]; } // called
   get hours() { return "in hours"; } // called
   close() { return "in close"; }
+  later() { return later(); } // called
+  delete() { return "in delete"; } // called
 }
 class Till {
   float = this.#float();
@@ -39,7 +41,7 @@ const shop = new Shop();
 const enumerable = [];
 for (const member in shop) enumerable.push(member);
 export const results = [wrapped(), shop.open(), shop.sign(), shop.hours, shop.close(), enumerable, bean.create.name];
-results.push(new Till().float, Registry.first, clerk.greet(), prices, later());
+results.push(new Till().float, Registry.first, clerk.greet(), prices, shop.later(), shop.delete(), shop.open.name, clerk.greet.name);
 if (results.length === 0) throw failure(unused());
 function hoisted() { return "in hoisted".concat( // called
   \`on
@@ -63,7 +65,7 @@ beforeAll(async () => {
 });
 
 test("what a start calls stands in parentheses wherever that changes nothing, and nothing else does", () => {
-  const eager = /[=:(]\((?:(?:async )?function\*?\(\)\{(?:return|yield)\[?|\(\)=>)"in (.*?)"/g;
+  const eager = /[=:(]\((?:(?:async )?function\*?(?: \w+)?\(\)\{(?:return|yield)\[?|\(\)=>)"in (.*?)"/g;
   expect([...after.code.matchAll(eager)].map(([, text]) => text).sort()).toEqual([
     "a callback",
     "a module",
@@ -92,7 +94,7 @@ test("the source map leads each text to where it was written", () => {
       return [text, LINES[originalLine].slice(originalColumn, originalColumn + text.length)];
     }),
   );
-  expect(pairs).toHaveLength(18);
+  expect(pairs).toHaveLength(19);
   for (const [text, written] of pairs) expect(written).toBe(text);
 });
 

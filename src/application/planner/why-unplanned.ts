@@ -6,7 +6,7 @@ import type { Planning } from "../plan/planning.ts";
 /** Why no stored plan fits a start. It names variables and bindings, and never shows a value. */
 export function whyUnplanned({ launch }: Planning, givens: readonly Given[]): string {
   const { application, host } = launch;
-  if (!application.plans) return "only edgeboot build stores plans, and only for Workers and Lambda";
+  if (!application.plans) return "only a build for Workers or Lambda stores plans";
   const { stored, obstacle } = application.plans;
   if (stored.length === 0) return `the build stored no plan, because ${obstacle}`;
   const digest = outlineOf(application, host)?.digest;

@@ -4,14 +4,13 @@ import type { BuildOptions, BuildResult, Plugin } from "esbuild";
 import { BootError } from "../../diagnostics/boot-error.ts";
 import { displayPath, EDGEBOOT_LIBRARY, type Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
-import { bundle, NESTED } from "./bundler.ts";
+import { afterTheEntry, ENTRY } from "./after-the-entry.ts";
+import { bundle } from "./bundler.ts";
 
 export const CHUNKS_FOLDER = "chunks";
 
 /** Begins the names of a Lambda function's modules. They lie beside `index.mjs`, so that code finds the same folder. */
 export const PART_PREFIX = "index.";
-
-const ENTRY = "edgeboot:entry";
 
 /**
  * Bundles `code` so that each `import()` leads to a file of its own, which the runtime does not even parse until then.
@@ -66,43 +65,6 @@ function withoutUnreachable(result: BuildResult<{ write: false }>, { root }: Pro
   const unreachable = chunks.filter((chunk) => !reached.has(chunk)).flatMap(({ path }) => [path, `${path}.map`]);
   for (const path of unreachable) delete result.metafile?.outputs[displayPath(path, root)];
   return { ...result, outputFiles: result.outputFiles.filter(({ path }) => !unreachable.includes(path)) };
-}
-
-/**
- * esbuild makes a chunk for each set of importers that share code, which would cut the start into dozens of files and
- * could change the order in which they run. So each imported module is reached through one that imports the entry
- * first. All that the entry needs then has the same importers, and stays one file.
- */
-function afterTheEntry(project: Project, code: string): Plugin {
-  const importers = new Map<string, { readonly specifier: string; readonly resolveDir: string }>();
-  return {
-    name: "after-the-entry",
-    setup(build) {
-      build.onResolve({ filter: /^edgeboot:entry$/ }, () => ({ path: "<entry>", namespace: "entry" }));
-      build.onLoad({ filter: /./, namespace: "entry" }, () => ({ contents: code, resolveDir: project.root }));
-
-      build.onResolve({ filter: /./ }, async ({ path, kind, resolveDir, importer, pluginData, with: attributes }) => {
-        if (kind !== "dynamic-import" || pluginData === NESTED || Object.keys(attributes).length > 0) return undefined;
-        const found = await build.resolve(path, { kind: "import-statement", resolveDir, importer });
-        if (found.errors.length > 0 || found.external) return undefined;
-        // Relative, since it ends up in source maps and in the hashes of the files' names.
-        const id = found.namespace === "file" ? displayPath(found.path, project.root) : found.path;
-        importers.set(id, { specifier: found.namespace === "file" ? found.path : path, resolveDir });
-        return { path: id, namespace: "imported" };
-      });
-      build.onLoad({ filter: /./, namespace: "imported" }, ({ path }) => {
-        const { specifier, resolveDir } = importers.get(path) as { specifier: string; resolveDir: string };
-        return { contents: `import "${ENTRY}";\n${passOn(specifier)}`, resolveDir };
-      });
-    },
-  };
-}
-
-/** `export *` leaves out a default export and all of CommonJS. Awaiting a module that exports `then` gives anything. */
-function passOn(specifier: string): string {
-  const from = JSON.stringify(specifier);
-  if (specifier.startsWith(EDGEBOOT_LIBRARY)) return `export * from ${from};`;
-  return `import * as module from ${from};\nexport const then = (resolve) => resolve(module);`;
 }
 
 /** A line of one of edgeboot's entry points, as tsc prints it. */

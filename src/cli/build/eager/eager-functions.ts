@@ -11,7 +11,7 @@ import type {
   Program,
   Property,
 } from "acorn";
-import { childrenOf } from "../names/syntax.ts";
+import { childrenOf, RESERVED } from "../names/syntax.ts";
 import type { Edit, Move } from "../source-map.ts";
 import { callbacksAtTopLevel } from "./top-level.ts";
 
@@ -60,7 +60,14 @@ function isMethod(node: AnyNode): node is Method {
 
 /** Whether a function under the same name can do all that it does. */
 function isPlain({ kind, computed, key, value }: Method): boolean {
-  return (kind === "method" || kind === "init") && !computed && "name" in key && !contains(value, "Super");
+  const isSuper = ({ type }: AnyNode): boolean => type === "Super";
+  return (kind === "method" || kind === "init") && !computed && "name" in key && !contains(value, isSuper);
+}
+
+/** A function that is assigned to a member has to state its name, which then hides any variable of that name. */
+function canStateName(method: Method): boolean {
+  const name = nameOf(method);
+  return !RESERVED.has(name) && !contains(method.value, (node) => node.type === "Identifier" && node.name === name);
 }
 
 /** A method is no longer there from the first, so nothing may need it while the class or its fields are set up. */
@@ -72,17 +79,18 @@ function movableMethodsOf({ body }: ClassBody): Method[] {
       member.type === "MethodDefinition" &&
       !member.static &&
       isPlain(member) &&
-      !(member.key.type === "PrivateIdentifier" && fieldsUseThis),
+      (member.key.type === "PrivateIdentifier" ? !fieldsUseThis : canStateName(member)),
   );
 }
 
 function setsFieldFromThis(member: AnyNode): boolean {
   if (member.type !== "PropertyDefinition" || !member.value) return false;
-  return member.value.type !== "ArrowFunctionExpression" && contains(member.value, "ThisExpression");
+  const isThis = ({ type }: AnyNode): boolean => type === "ThisExpression";
+  return member.value.type !== "ArrowFunctionExpression" && contains(member.value, isThis);
 }
 
-function contains(node: AnyNode, type: AnyNode["type"]): boolean {
-  return node.type === type || childrenOf(node).some((child) => contains(child, type));
+function contains(node: AnyNode, matches: (node: AnyNode) => boolean): boolean {
+  return matches(node) || childrenOf(node).some((child) => contains(child, matches));
 }
 
 function inParentheses({ start, end }: FunctionNode): Edit[] {
@@ -104,21 +112,23 @@ function asVariable(declaration: FunctionDeclaration): Edit[] {
 
 /** `{ f() {} }` becomes `{ f: (function () {}) }`. */
 function asProperty(method: Method): Edit[] {
-  return rewritten(method, `${nameOf(method)}:`, "");
+  return rewritten(method, `${nameOf(method)}:(${keywordOf(method.value)}`, ")");
 }
 
 /** `#f() {}` becomes a field. `f() {}` is assigned over an empty method, which keeps it from being enumerable. */
 function asMember(method: Method): Edit[] {
   const name = nameOf(method);
+  const keyword = keywordOf(method.value);
   return method.key.type === "PrivateIdentifier"
-    ? rewritten(method, `#${name}=`, ";")
-    : rewritten(method, `${name}(){}static{this.prototype.${name}=`, "}");
+    ? rewritten(method, `#${name}=(${keyword}`, ");")
+    : rewritten(method, `${name}(){}static{this.prototype.${name}=(${keyword} ${name}`, ")}");
 }
 
-function rewritten({ start, end, value }: Method, before: string, after: string): Edit[] {
+/** `head` replaces all before the parameters, and `tail` follows the body. */
+function rewritten({ start, end, value }: Method, head: string, tail: string): Edit[] {
   return [
-    { start, end: value.start, text: `${before}(${keywordOf(value)}` },
-    { start: end - 1, end, text: `})${after}` },
+    { start, end: value.start, text: head },
+    { start: end - 1, end, text: `}${tail}` },
   ];
 }
 

@@ -3,14 +3,7 @@
 
 import type { AnyNode, Class, Program } from "acorn";
 import type { Edit } from "../source-map.ts";
-import { type NamingCall, survey, type Use } from "./syntax.ts";
-
-/** Words that a module cannot give to a variable. */
-const RESERVED = new Set(
-  `arguments await break case catch class const continue debugger default delete do else enum eval export extends false
-  finally for function if implements import in instanceof interface let new null package private protected public return
-  static super switch this throw true try typeof var void while with yield async of`.split(/\s+/),
-);
+import { type NamingCall, RESERVED, survey, type Use } from "./syntax.ts";
 
 /**
  * Finds the edits that take the calls of esbuild's naming `helper` out of a minified module. A class, or a function at

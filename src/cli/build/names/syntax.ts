@@ -1,5 +1,12 @@
 import type { AnyNode, CallExpression, Identifier, Program } from "acorn";
 
+/** Words that a module cannot give to a variable. */
+export const RESERVED = new Set(
+  `arguments await break case catch class const continue debugger default delete do else enum eval export extends false
+  finally for function if implements import in instanceof interface let new null package private protected public return
+  static super switch this throw true try typeof var void while with yield async of`.split(/\s+/),
+);
+
 /** A place where a variable is declared or used. */
 export interface Use {
   readonly start: number;
