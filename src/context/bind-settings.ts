@@ -15,7 +15,7 @@ const warned = new WeakSet<Property>();
 export async function bindSettings(context: Context, binds: BoundSetting, bean?: string): Promise<unknown> {
   const { setting, schema, partial } = binds;
   const path = canonicalPath(binds.key);
-  warnOfUnknownKeys(context, binds);
+  for (const unknown of claimUnknownKeys(context, binds)) context.log.warn(describeUnknownKey(unknown));
   const binding = new Binding(context.environment);
   const value = bind(setting, path, context.environment.searched, binding);
   context.options.logging.masker.learn(secretsIn(binds, value));
@@ -30,14 +30,13 @@ export async function bindSettings(context: Context, binds: BoundSetting, bean?:
   return value;
 }
 
-export function warnOfUnknownKeys(context: Context, binds: BoundSetting): void {
-  for (const { property, suggestion } of unknownKeysOf(context, binds)) {
-    if (warned.has(property)) continue;
-    warned.add(property);
-    context.log.warn(
-      `${property.origin}: unknown key ${property.key}.${suggestion ? ` Did you mean ${suggestion}?` : ""}`,
-    );
-  }
+/** The unknown keys that nobody has warned of yet. The caller has to, since nobody else will get them. */
+export function claimUnknownKeys(context: Context, binds: BoundSetting): UnknownKey[] {
+  return unknownKeysOf(context, binds).filter(({ property }) => !warned.has(property) && warned.add(property));
+}
+
+export function describeUnknownKey({ property, suggestion }: UnknownKey): string {
+  return `${property.origin}: unknown key ${property.key}.${suggestion ? ` Did you mean ${suggestion}?` : ""}`;
 }
 
 /** The keys in files that lie below the settings' prefix, and that no definition reads. */

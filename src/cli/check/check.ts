@@ -135,9 +135,10 @@ async function checkDeployment(
 }
 
 async function checkValues(context: Context, inspection: Inspection, findings: Findings): Promise<void> {
+  // Ahead of the checks that create beans, whose settings would log the same keys.
+  checkSpelling(context, inspection, findings);
   await checkSettings(context, findings);
   await checkStartFaults(context, inspection, findings);
-  checkSpelling(context, inspection, findings);
   checkBareDurations(context, findings);
   checkBrokers(context, findings);
   await checkSecurity(context, findings);

@@ -46,12 +46,7 @@ export class Findings {
     this.warn(`It would not start as it is (${error.code}). ${error.description} ${error.action}`);
   }
 
-  /** Two checks may find one fault. Of their warnings, the one that goes on to say more is kept. */
   warn(message: string): void {
-    for (const earlier of this.#warnings) {
-      if (earlier.startsWith(`${message} `)) return;
-      if (message.startsWith(`${earlier} `)) this.#warnings.delete(earlier);
-    }
     this.#warnings.add(message);
   }
 

@@ -1,4 +1,3 @@
-import { warnOfUnknownKeys } from "../../context/bind-settings.ts";
 import type { Context } from "../../context/context.ts";
 import type { BootError } from "../../diagnostics/boot-error.ts";
 import { printable } from "../../diagnostics/text.ts";
@@ -17,7 +16,6 @@ export async function checkSettings(context: Context, findings: Findings): Promi
     dependent,
   } of context.container.nodes()) {
     if (!binds) continue;
-    warnOfUnknownKeys(context, binds);
     const binding = new Binding(environment);
     const path = canonicalPath(binds.key);
     const value = bind(binds.setting, path, environment.searched, binding);

@@ -1,26 +1,39 @@
+import { claimUnknownKeys, describeUnknownKey } from "../../context/bind-settings.ts";
 import type { Context } from "../../context/context.ts";
 import { printable } from "../../diagnostics/text.ts";
-import { isSlipFor } from "../../environment/binding/unknown-keys.ts";
+import { isSlipFor, type UnknownKey } from "../../environment/binding/unknown-keys.ts";
 import { joinName, type Path, relaxPart, splitName } from "../../environment/names.ts";
 import type { Inspection } from "../build/inspect.ts";
 import { type Schema, schemaOf } from "../config/schema.ts";
 import type { Findings } from "./findings.ts";
 
 /**
- * Warns of a key in a file that is one slip away from a known one. Other unknown keys pass, since an application may
- * read them by name, and a Spring service's files hold many.
+ * Warns of the keys in files that a start would warn of, and of any other that is one slip away from a known one. The
+ * rest pass, since an application may read them by name, and a Spring service's files hold many.
  */
-export function checkSpelling({ environment }: Context, inspection: Inspection, findings: Findings): void {
+export function checkSpelling(context: Context, inspection: Inspection, findings: Findings): void {
+  const unknownKeys = new Map<string, UnknownKey>();
+  const note = (unknown: UnknownKey): void => {
+    const place = `${unknown.property.origin} ${unknown.property.key}`;
+    if (!unknownKeys.get(place)?.suggestion) unknownKeys.set(place, unknown);
+  };
+  for (const { definition } of context.container.nodes()) {
+    if (definition.binds) claimUnknownKeys(context, definition.binds).forEach(note);
+  }
+
+  // One definition knows only its own fields. The schema knows all, and so finds a slip in a prefix too.
   const root = schemaOf(inspection);
-  for (const { key, value, origin } of environment.tier("files").flatMap(({ properties }) => properties)) {
-    const path = splitName(key);
-    const match = follow(root, path, 0, false);
-    if (match?.corrected) {
-      findings.warn(printable(`${origin}: unknown key ${key}. Did you mean ${joinName(match.path)}?`));
-    } else if (match?.hasKeysBelow && value) {
-      findings.warn(printable(`${origin}: ${key} is text, but should hold keys. Is a space missing after a colon?`));
+  const misshapen: string[] = [];
+  for (const property of context.environment.tier("files").flatMap(({ properties }) => properties)) {
+    const { key, value, origin } = property;
+    const match = follow(root, splitName(key), 0, false);
+    if (match?.corrected) note({ property, suggestion: joinName(match.path) });
+    else if (match?.hasKeysBelow && value) {
+      misshapen.push(`${origin}: ${key} is text, but should hold keys. Is a space missing after a colon?`);
     }
   }
+  const misspelt = [...unknownKeys.values()].map(describeUnknownKey);
+  for (const warning of [...misspelt, ...misshapen]) findings.warn(printable(warning));
 }
 
 export function isMisspelt(root: Schema, path: Path): boolean {

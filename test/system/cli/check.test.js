@@ -131,6 +131,23 @@ test("a key that is one slip from a known one is warned of, and other unknown ke
   ]);
 });
 
+test("each unknown key gets one warning, with the best suggestion there is", async () => {
+  const beans = `needing("shop", [
+    boot.properties("shop", { size: setting.number(1), tills: setting.list(setting.object({ opens: setting.string("9") }), []) }),
+    boot.properties("shop.mail", { host: setting.string("localhost") }),
+  ])`;
+  const { stderr } = await check(beans, {
+    "application.yml": "shop.sise: 1\nshop.colour: red\nshop.mial.host: a\nshop.tils[0].opns: 8\n",
+    "application-prod.yml": "shop.size: 2\n",
+  });
+  expect(stderr.match(/(?<=unknown key ).*/g).sort()).toEqual([
+    "shop.colour.",
+    "shop.mial.host. Did you mean shop.mail.host?",
+    "shop.sise. Did you mean shop.size?",
+    "shop.tils[0].opns. Did you mean shop.tills[0].opens?",
+  ]);
+});
+
 test("a filter that a scanned module does not export is warned of", async () => {
   const files = {
     "src/app.ts": appWith("").replace("beans: []", "scan: true"),
