@@ -192,40 +192,43 @@ export function onEnvironment(claim: string, predicate: (environment: Environmen
 }
 
 export function allOf(...conditions: Condition[]): Condition {
-  return composite("allOf", conditions, (outcomes) => combine(outcomes, true));
+  return composite("allOf", conditions, true);
 }
 
 export function anyOf(...conditions: Condition[]): Condition {
-  return composite("anyOf", conditions, (outcomes) => combine(outcomes, false));
+  return composite("anyOf", conditions, false);
 }
 
 export function not(negated: Condition): Condition {
-  return composite(`not ${negated.name}`, [negated], (outcomes) => {
-    const { matched, reason } = combine(outcomes, true);
-    return { matched: !matched, reason };
-  });
+  return composite(`not ${negated.name}`, [negated], true, true);
 }
 
-function composite(
-  name: string,
-  parts: readonly Condition[],
-  decide: (outcomes: readonly ConditionOutcome[]) => ConditionOutcome,
-): Condition {
+function composite(name: string, parts: readonly Condition[], needsAll: boolean, negates?: boolean): Condition {
   return {
     name,
     readsBeans: parts.some((part) => part.readsBeans),
     inputs: parts.every((part) => part.inputs) ? parts : undefined,
     fixed: parts.every((part) => part.fixed),
     asks: parts.flatMap((part) => part.asks ?? []),
-    evaluate: (context) => decide(parts.map((part) => part.evaluate(context))),
+    evaluate: (context) =>
+      combine(
+        parts.map((part) => part.evaluate(context)),
+        needsAll,
+        negates,
+      ),
   };
 }
 
+/** Beside the outcomes and not in them, so that no report shows the list, and a reworded copy does not keep it. */
+const reasonsOf = new WeakMap<ConditionOutcome, readonly string[]>();
+
 /** The reason is that of the outcomes which decided. */
-function combine(outcomes: readonly ConditionOutcome[], needsAll: boolean): ConditionOutcome {
+function combine(outcomes: readonly ConditionOutcome[], needsAll: boolean, negates = false): ConditionOutcome {
   const matched = needsAll ? outcomes.every((outcome) => outcome.matched) : outcomes.some((outcome) => outcome.matched);
   const deciding = outcomes.filter((outcome) => outcome.matched === matched);
   // The parts may be combined themselves, and share a reason.
-  const reasons = deciding.flatMap(({ reason }) => reason.split(", and "));
-  return { matched, reason: [...new Set(reasons)].join(", and ") };
+  const reasons = deciding.flatMap((outcome) => reasonsOf.get(outcome) ?? outcome.reason);
+  const combined = { matched: matched !== negates, reason: [...new Set(reasons)].join(", and ") };
+  reasonsOf.set(combined, reasons);
+  return combined;
 }

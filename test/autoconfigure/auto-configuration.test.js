@@ -5,6 +5,7 @@ import {
   autoConfiguration,
   bean,
   ConditionsReport,
+  condition,
   configuration,
   listener,
   not,
@@ -211,6 +212,32 @@ describe("conditions", () => {
     [onSingleCandidate(Clock), false, '"clock" is provided by "one", "two"'],
   ])("$0.name: $2", async ([condition, ...expected]) => {
     expect(await evaluate(condition, given, [clock("one"), clock("two")])).toEqual(expected);
+  });
+
+  describe("with reasons of the application's own", () => {
+    const saying = (reason) => condition("own", { evaluate: () => ({ matched: true, reason }) });
+
+    test("a combination drops a repeated reason, and cuts none", async () => {
+      const [eu, us] = [saying("eu is up, and it is warm"), saying("us is up, and it is warm")];
+      expect(await evaluate(allOf(eu, not(not(anyOf(us, eu)))))).toEqual([
+        true,
+        "eu is up, and it is warm, and us is up, and it is warm",
+      ]);
+    });
+
+    test("a condition may reword a combination's outcome", async () => {
+      const both = allOf(saying("a"), saying("b"));
+      const reworded = condition("own", { evaluate: (seen) => ({ ...both.evaluate(seen), reason: "all is well" }) });
+      expect(await evaluate(allOf(reworded, saying("c")))).toEqual([true, "all is well, and c"]);
+    });
+
+    test("the report shows a combination's reason and not its parts", async () => {
+      const conditions = [allOf(saying("a"), saying("b"))];
+      const context = await start({ beans: [bean("subject", { conditions, create() {} })] });
+      expect((await context.get(ConditionsReport)).evaluations[0].outcomes).toStrictEqual([
+        { condition: "allOf", matched: true, reason: "a, and b" },
+      ]);
+    });
   });
 
   test("a primary bean is a single candidate", async () => {
