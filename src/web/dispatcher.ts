@@ -102,7 +102,8 @@ function fetchOf(dispatching: Dispatching): Dispatcher["fetch"] {
     const recover = async (thrown: unknown): Promise<Response> =>
       (await loadErrorHandler()).answerEscaped(dispatching, thrown, request, env, ctx);
     try {
-      const response = (isWithin(lowestLimit, request) ? root.fetch : limited)(request, env, ctx);
+      const isWithin = request.method === "GET" || request.method === "HEAD" || lengthOf(request) <= lowestLimit;
+      const response = (isWithin ? root.fetch : limited)(request, env, ctx);
       return isPromise(response) ? response.catch(recover) : response;
     } catch (thrown) {
       return recover(thrown);
@@ -110,10 +111,8 @@ function fetchOf(dispatching: Dispatching): Dispatcher["fetch"] {
   };
 }
 
-/** Whether there is no body, or one that declares a length within the limit, to which the server holds it. */
-function isWithin(limit: number, request: Request): boolean {
-  if (request.method === "GET" || request.method === "HEAD") return true;
-  if (request.headers.has("Transfer-Encoding")) return false;
-  const declared = request.headers.get("Content-Length");
-  return declared ? Number(declared) <= limit : !request.body;
+/** The length that the server holds a body to. An unknown one is NaN, which is neither within a limit nor over it. */
+export function lengthOf(request: Request): number {
+  if (request.headers.has("Transfer-Encoding")) return NaN;
+  return Number(request.headers.get("Content-Length") || (request.body ? NaN : 0));
 }

@@ -1,6 +1,6 @@
 import { type ExecutionContext, Hono } from "hono";
 import type { Result, Router } from "hono/router";
-import type { Dispatching } from "../dispatcher.ts";
+import { type Dispatching, lengthOf } from "../dispatcher.ts";
 import { answerError } from "../errors/error-handler.ts";
 import { Problem } from "../errors/problem.ts";
 import { isMultipart } from "../input/multipart-type.ts";
@@ -20,9 +20,9 @@ export function fetchLimited(
 ): Response | Promise<Response> {
   const { maxRequestSize, maxMultipartSize = maxRequestSize } = dispatching.settings;
   const limit = isMultipart(request) ? maxMultipartSize : maxRequestSize;
-  const declared = request.headers.has("Transfer-Encoding") ? 0 : Number(request.headers.get("Content-Length"));
+  const declared = lengthOf(request);
   // It came here for the lower of the two limits. A copy would lose its known length, which R2 asks for.
-  if (declared > 0 && declared <= limit) return dispatching.root.fetch(request, env, ctx);
+  if (declared <= limit) return dispatching.root.fetch(request, env, ctx);
 
   const tooLarge = (): Problem => new Problem(413, { detail: `The body is larger than ${limit} bytes.` });
   let size = 0;
