@@ -2,6 +2,7 @@ import { Validator } from "@seriousme/openapi-schema-validator";
 import Ajv from "ajv/dist/2020.js";
 import { actuator } from "edgeboot/actuator";
 import { openApiCustomizer, openapi, operation } from "edgeboot/openapi";
+import { rateLimit } from "edgeboot/security";
 import { routes, validate } from "edgeboot/web";
 import { Hono } from "hono";
 import * as v from "valibot";
@@ -45,6 +46,46 @@ test("Hono's patterns become path templates", async () => {
     operationId: "getDaysByDayNotes",
     parameters: [{ schema: { pattern: "^(?:[0-9]{4}/[0-9]{2})$" } }],
   });
+});
+
+test.each(["", "/shop"])("429 is listed where a rate limit counts, below the context path %j", async (base) => {
+  const once = { limit: 1, period: "1m" };
+  const app = new Hono()
+    .get("/login", ok)
+    .post("/login", ok)
+    .get("/teams/:team/search", ok)
+    .get("/teams/:team/own", operation({ responses: { 429: "Slow down." } }), ok)
+    .get("/orders/recent", ok)
+    .get("/orders/:id", ok)
+    .get("/reports/:name", ok)
+    .get("/free", ok);
+  const limits = [
+    rateLimit("login", { path: "/login", method: "post", ...once }),
+    rateLimit("teams", { path: "/teams/**", ...once }),
+    rateLimit("costly", { path: ["/orders/recent", "/reports/yearly"], method: "GET", ...once }),
+    rateLimit("byHand", once),
+  ];
+  const running = await serve([routes("api", { create: () => app }), ...limits], { "server.context-path": base }, [
+    openapi,
+  ]);
+  const document = await running.json(`${base}/openapi.json`);
+  expect(await new Validator().validate(structuredClone(document))).toEqual({ valid: true });
+  const limited = Object.entries(document.paths).flatMap(([path, operations]) =>
+    Object.entries(operations).flatMap(([method, { responses }]) => (responses[429] ? `${method} ${path}` : [])),
+  );
+  expect(limited).toEqual([
+    "post /login",
+    "get /teams/{team}/search",
+    "get /teams/{team}/own",
+    "get /orders/recent",
+    "get /reports/{name}",
+  ]);
+  expect(document.paths["/teams/{team}/own"].get.responses[429].description).toBe("Slow down.");
+
+  await running.fetch(`${base}/login`, { method: "POST" });
+  const refusal = await running.fetch(`${base}/login`, { method: "POST" });
+  const { content } = document.paths["/login"].post.responses[refusal.status];
+  expect(checker(document, content[refusal.headers.get("Content-Type")].schema)(await refusal.json())).toBe(true);
 });
 
 test("recursive and named schemas still mean the same from inside the document", async () => {

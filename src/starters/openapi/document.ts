@@ -32,12 +32,14 @@ const PROBLEM = {
   required: ["status"],
 };
 const PROBLEM_CONTENT = { "application/problem+json": { schema: { $ref: "#/components/schemas/Problem" } } };
+const LIMITED: OperationOptions["responses"] = { 429: "There were too many attempts." };
 
 /** The paths of `mappings` lie below `base`, which the document names as its server. */
 export function buildDocument(
   info: OpenApiDocument["info"],
   base: string,
   mappings: readonly Mapping[],
+  limited: ReadonlySet<Mapping>,
   schemas: Schemas,
   security?: SecurityDescription,
 ): OpenApiDocument {
@@ -48,7 +50,8 @@ export function buildDocument(
     const method = mapping.method.toLowerCase();
     const { access, ...guarded } = security?.of(mapping) ?? {};
     const stated = operationOf(mapping);
-    const options = { ...guarded, ...stated, responses: { ...guarded.responses, ...stated.responses } };
+    const refusals = limited.has(mapping) ? { ...guarded.responses, ...LIMITED } : guarded.responses;
+    const options = { ...guarded, ...stated, responses: { ...refusals, ...stated.responses } };
     if (options.hidden || !METHODS.includes(method)) continue;
     for (const own of templatesOf(mapping.path.slice(base.length) || "/")) {
       // `/a/{id}` and `/a/{code}` may not both be there, so the first spelling stands for all.

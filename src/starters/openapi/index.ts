@@ -94,12 +94,18 @@ const openApiRoutes = routes("openApiRoutes", {
       !prefixes.some((prefix) => `${path}/`.startsWith(`${base}${prefix}/`));
 
     const build = async (): Promise<string> => {
-      const [{ buildDocument }, { Schemas }] = await Promise.all([import("./document.ts"), import("./schemas.ts")]);
+      const [{ buildDocument }, { Schemas }, { limitedRoutes }] = await Promise.all([
+        import("./document.ts"),
+        import("./schemas.ts"),
+        import("./rate-limits.ts"),
+      ]);
+      const served = await mappings.routes();
       const info = { title: title ?? context.name, version, description };
       const document = buildDocument(
         info,
         base,
-        (await mappings.routes()).filter(isShown),
+        served.filter(isShown),
+        new Set(await limitedRoutes(context, served, base)),
         new Schemas(converters, log),
         access && (await (await import("./security.ts")).describeSecurity(access)),
       );

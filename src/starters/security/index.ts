@@ -9,5 +9,7 @@ export { Tokens } from "./jwt/tokens.ts";
 export { PasswordEncoder } from "./passwords/index.ts";
 export { type Identity, type Principal, principal } from "./principal.ts";
 export { type Quota, type RateLimit, type RateLimitOptions, RateLimitStore, rateLimit } from "./rate-limit/index.ts";
+/** @internal */
+export type { CountingFilterDefinition } from "./rate-limit/rate-limit.ts";
 export { requirePrincipal } from "./require-principal.ts";
 export { security } from "./starter.ts";

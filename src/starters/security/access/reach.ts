@@ -10,12 +10,12 @@ export interface Reach {
   readonly path: string;
 }
 
-export function reachesOf({ methods, paths }: Rule, base: string): Reach[] {
+export function reachesOf({ methods, paths }: Pick<Rule, "methods" | "paths">, base: string): Reach[] {
   const own = methods.filter((method) => method !== "HEAD" || !methods.includes("GET"));
   return Routing.patternsOf(paths).map((path) => ({ methods: own, path: mergePath(base || "/", path) }));
 }
 
-export function reachOf({ method, path }: RouteEntry): Reach {
+export function reachOf({ method, path }: Pick<RouteEntry, "method" | "path">): Reach {
   return { methods: method === "ALL" ? [] : [method], path };
 }
 

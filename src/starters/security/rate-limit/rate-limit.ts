@@ -1,6 +1,6 @@
 import type { Context } from "hono";
 import { type BeanDefinition, BeanFactory, bean, type Key, logger } from "../../../index.ts";
-import { clientAddress, filter } from "../../../web/index.ts";
+import { clientAddress, filter, type Mapping } from "../../../web/index.ts";
 import { areMethods, methodsOf } from "../methods.ts";
 import { createLimiter, type Limiter } from "./limiter.ts";
 import { invalidLimit, quotaOf } from "./quotas.ts";
@@ -24,6 +24,11 @@ export interface RateLimitOptions {
   readonly method?: string | readonly string[];
   /** Whom a request counts against. The default, also where it gives nothing, is the client's address. */
   readonly key?: (c: Context) => string | undefined | Promise<string | undefined>;
+}
+
+/** @internal The filter's definition tells the OpenAPI document which routes may be answered with 429. */
+export interface CountingFilterDefinition extends BeanDefinition {
+  countedRoutes(routes: readonly Mapping[], base: string): Promise<Mapping[]>;
 }
 
 /** Just inside CORS, so that a browser may read the 429, and ahead of authentication, so that guesses count. */
@@ -65,9 +70,13 @@ function checkOptions(name: string, { path, method, key }: RateLimitOptions): vo
   }
 }
 
-function countingFilter(name: string, limiter: Key<Limiter>, { path, method, key }: RateLimitOptions): BeanDefinition {
+function countingFilter(
+  name: string,
+  limiter: Key<Limiter>,
+  { path, method, key }: RateLimitOptions,
+): CountingFilterDefinition {
   const methods = methodsOf(method);
-  return filter(`${name}RateLimitFilter`, {
+  const definition = filter(`${name}RateLimitFilter`, {
     path,
     // A key of the user's own may ask who the caller is.
     order: key ? undefined : BEFORE_AUTHENTICATION,
@@ -80,4 +89,12 @@ function countingFilter(name: string, limiter: Key<Limiter>, { path, method, key
       return next();
     },
   });
+  return {
+    ...definition,
+    async countedRoutes(routes, base) {
+      // A filter with no pattern runs for every request.
+      const paths = path?.length ? [path].flat() : ["/*"];
+      return (await import("./counted-routes.ts")).countedRoutes({ methods, paths }, routes, base);
+    },
+  };
 }
