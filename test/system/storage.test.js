@@ -78,6 +78,8 @@ const overHttp = (target, store, folder) => (started) => {
     // Bun sends every stream in chunks.
     if (target !== "bun") expect(reply.headers.get("Content-Length")).toBe(String(bytes.length));
     expect(Buffer.from(await reply.arrayBuffer()).equals(bytes)).toBe(true);
+    const head = await started().fetch("/files/long", { method: "HEAD" });
+    expect(head.headers.get("Content-Length")).toBe(String(bytes.length));
   });
 
   test.for([
