@@ -26,7 +26,7 @@ export const SERVERS = Object.keys(COMMANDS).filter(isSelected);
  * Runs a bundle on Node, Bun or Deno, with a free port of 127.0.0.1 unless `env` says otherwise. `exited` gives the exit
  * code, or the signal that killed it, and `logged` the match of the first line that has a pattern.
  */
-export function startProcess(runtime, bundle, { env = {}, args = [], cwd = dirname(bundle) } = {}) {
+export function startProcess(runtime, bundle, { env = {}, args = [], runtimeFlags = [], cwd = dirname(bundle) } = {}) {
   const [file, ...flags] = COMMANDS[runtime];
   const quiet = {
     NO_COLOR: "1",
@@ -34,7 +34,7 @@ export function startProcess(runtime, bundle, { env = {}, args = [], cwd = dirna
     DENO_NO_UPDATE_CHECK: "1",
     DENO_DIR: join(dirname(bundle), ".deno"),
   };
-  const child = spawn(file, [...flags, bundle, ...args], {
+  const child = spawn(file, [...flags, ...runtimeFlags, bundle, ...args], {
     cwd,
     env: { ...quiet, AWS_EC2_METADATA_DISABLED: "true", SERVER_ADDRESS: "127.0.0.1", PORT: "0", ...env },
   });
