@@ -192,43 +192,46 @@ export function onEnvironment(claim: string, predicate: (environment: Environmen
 }
 
 export function allOf(...conditions: Condition[]): Condition {
-  return composite("allOf", conditions, true);
+  return composite("allOf", conditions, (outcomes) => combine(outcomes, true));
 }
 
 export function anyOf(...conditions: Condition[]): Condition {
-  return composite("anyOf", conditions, false);
+  return composite("anyOf", conditions, (outcomes) => combine(outcomes, false));
 }
 
 export function not(negated: Condition): Condition {
-  return composite(`not ${negated.name}`, [negated], true, true);
+  return composite(`not ${negated.name}`, [negated], (outcomes) => because(outcomes, !outcomes[0]?.matched));
 }
 
-function composite(name: string, parts: readonly Condition[], needsAll: boolean, negates?: boolean): Condition {
+function composite(
+  name: string,
+  parts: readonly Condition[],
+  decide: (outcomes: readonly ConditionOutcome[]) => ConditionOutcome,
+): Condition {
   return {
     name,
     readsBeans: parts.some((part) => part.readsBeans),
     inputs: parts.every((part) => part.inputs) ? parts : undefined,
     fixed: parts.every((part) => part.fixed),
     asks: parts.flatMap((part) => part.asks ?? []),
-    evaluate: (context) =>
-      combine(
-        parts.map((part) => part.evaluate(context)),
-        needsAll,
-        negates,
-      ),
+    evaluate: (context) => decide(parts.map((part) => part.evaluate(context))),
   };
+}
+
+/** The reason is that of the outcomes which decided. */
+function combine(outcomes: readonly ConditionOutcome[], needsAll: boolean): ConditionOutcome {
+  const matched = needsAll ? outcomes.every((outcome) => outcome.matched) : outcomes.some((outcome) => outcome.matched);
+  const deciding = outcomes.filter((outcome) => outcome.matched === matched);
+  return because(deciding, matched);
 }
 
 /** Beside the outcomes and not in them, so that no report shows the list, and a reworded copy does not keep it. */
 const reasonsOf = new WeakMap<ConditionOutcome, readonly string[]>();
 
-/** The reason is that of the outcomes which decided. */
-function combine(outcomes: readonly ConditionOutcome[], needsAll: boolean, negates = false): ConditionOutcome {
-  const matched = needsAll ? outcomes.every((outcome) => outcome.matched) : outcomes.some((outcome) => outcome.matched);
-  const deciding = outcomes.filter((outcome) => outcome.matched === matched);
+function because(parts: readonly ConditionOutcome[], matched: boolean): ConditionOutcome {
   // The parts may be combined themselves, and share a reason.
-  const reasons = deciding.flatMap((outcome) => reasonsOf.get(outcome) ?? outcome.reason);
-  const combined = { matched: matched !== negates, reason: [...new Set(reasons)].join(", and ") };
-  reasonsOf.set(combined, reasons);
-  return combined;
+  const reasons = parts.flatMap((part) => reasonsOf.get(part) ?? part.reason);
+  const outcome = { matched, reason: [...new Set(reasons)].join(", and ") };
+  reasonsOf.set(outcome, reasons);
+  return outcome;
 }
