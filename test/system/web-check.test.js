@@ -33,6 +33,16 @@ test("files that Workers would serve past a guard, or though they are hidden, ar
   expect((await edgeboot(["check"], { cwd })).output).not.toMatch(/would serve|covers/);
 });
 
+test("the filter that counts requests is not taken for a guard of the files", async () => {
+  const cwd = folderWith({
+    "src/app.ts": `import { application } from "edgeboot"; import { builtInMetrics } from "edgeboot/metrics";
+      export default application({ name: "a", beans: [builtInMetrics] });`,
+    "public/terms.txt": "",
+    "wrangler.toml": wrangler(""),
+  });
+  expect(await edgeboot(["check"], { cwd })).toMatchObject({ code: 0, output: expect.not.stringContaining("covers") });
+});
+
 test("two controllers for one route, and a flash cookie that no browser would keep, are found before the start", async () => {
   const cwd = folderWith({
     "application.yml": "server.flash.max-age: 401d",

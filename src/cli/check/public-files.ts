@@ -4,6 +4,7 @@ import { globSync } from "tinyglobby";
 import { CLASS_PATH } from "../../../adapters/process/class-path.ts";
 import type { Context } from "../../context/context.ts";
 import { printable, quote } from "../../diagnostics/text.ts";
+import { httpMetrics } from "../../starters/metrics/http.ts";
 import { FEATURE_ORDER } from "../../web/features/feature.ts";
 import { isPublic, spellingsOf } from "../../web/files/names.ts";
 import type { GuardDefinition } from "../../web/filters/filter.ts";
@@ -56,6 +57,8 @@ export async function checkPublicFiles(
     // One for every request that stands behind the files is how an application leaves them open.
     const isForAll = guards?.paths.every((path) => path === "*" || path === "/*");
     if (!guards || (isForAll && !isAhead)) continue;
+    // It only counts requests, and the user did not write it.
+    if (name === httpMetrics.name) continue;
     const covers = await coverageOf("", isForAll ? ["/*"] : guards.paths);
     const excludes = await exclusionOf("", guards.exclude);
     const covered = files.filter((file) => {
