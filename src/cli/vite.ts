@@ -11,6 +11,7 @@ import { isSource } from "./dev/watcher.ts";
 import { displayPath, findProject, findUp, type Project, readText } from "./project.ts";
 import type { Target } from "./targets/target.ts";
 import { workersTarget } from "./targets/workers.ts";
+import { type Resolver, settingsForTests, TestImports } from "./test-imports.ts";
 
 export interface EdgebootPluginOptions {
   /** The folder of `application.yml`. The default is Vite's root. */
@@ -40,13 +41,18 @@ interface HotContext<Module> {
 export interface EdgebootPlugin {
   readonly name: string;
   readonly enforce: "pre";
-  config(config: { readonly root?: string }): void;
+  config(config: { readonly root?: string }): { define: Record<string, string> } | undefined;
   configEnvironment(
     name: string,
     options: EnvironmentOptions,
   ): Promise<{ optimizeDeps: OptimizerAdditions } | undefined>;
   hotUpdate<Module>(this: HotContext<Module>, update: { file: string; modules: Module[] }): Module[] | undefined;
-  configResolved(config: { readonly root: string; readonly command?: string }): void;
+  configResolved(config: {
+    readonly root: string;
+    readonly command?: string;
+    readonly plugins?: readonly { readonly name: string }[];
+  }): void;
+  resolveId(this: Resolver, specifier: string, importer: string | undefined): Promise<string | undefined>;
   load(
     this: { addWatchFile(path: string): void; warn(message: string): void; info?(message: string): void },
     id: string,
@@ -64,7 +70,7 @@ const MAY_HOLD_DECORATOR = /(^|[;{}]|\bexport|\bdefault)\s*@[\w$(]/m;
 
 /**
  * Gives Vitest and Cloudflare's Vite plugin what `edgeboot build` gives a bundle: the scan, starters from packages, the
- * config files and decorators. A Worker that Vite builds gets its plans too.
+ * config files and decorators. Tests also get the build's rules for imports, and a Worker that Vite builds its plans.
  *
  * @example
  * export default defineConfig({ plugins: [edgeboot()] });
@@ -72,6 +78,7 @@ const MAY_HOLD_DECORATOR = /(^|[;{}]|\bexport|\bdefault)\s*@[\w$(]/m;
 export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
   let project: Project | undefined;
   let isBuild = false;
+  let testImports: TestImports | undefined;
   const slashed = (path: string): string => path.replaceAll("\\", "/");
 
   return {
@@ -79,6 +86,7 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
     enforce: "pre",
     config({ root = process.cwd() }) {
       project = findProject({ root, ...options });
+      return project && process.env.VITEST ? { define: { ...settingsForTests(project).define } } : undefined;
     },
 
     // A Worker's packages are bundled ahead, from the imports that Vite finds in the files. One that turns up only in
@@ -98,12 +106,24 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
       return app && [...new Set([...modules, app])];
     },
 
-    configResolved({ root = process.cwd(), command }) {
+    configResolved({ root = process.cwd(), command, plugins = [] }) {
       isBuild = command === "build";
       project = findProject({ root, ...options });
+      if (!project || !process.env.VITEST) return;
+      const isInWorkerd = plugins.some(({ name }) => name.startsWith("@cloudflare/vitest"));
+      testImports = new TestImports(project, settingsForTests(project), isInWorkerd);
+    },
+
+    async resolveId(specifier, importer) {
+      return testImports?.resolve(this, specifier, importer);
     },
 
     async load(id) {
+      const imported = testImports?.load(id);
+      if (imported) {
+        this.addWatchFile(imported.file);
+        return imported.code;
+      }
       if (!project || id !== slashed(project.app)) return undefined;
       const inspection = await inspect(project, target);
       const files = await collectFiles({ ...inspection, isDevelopment: !isBuild }, options.include ?? []);

@@ -139,7 +139,12 @@ async function loadWithScan(subject: Subject, listed: readonly string[]) {
   return { ...(isComplete ? first : await load(scanModules)), scanSources, scanModules };
 }
 
-function subjectOf(project: Project, target: Target, external: readonly string[], options: InspectOptions): Subject {
+export function subjectOf(
+  project: Project,
+  target: Target,
+  external: readonly string[],
+  options: InspectOptions,
+): Subject {
   const isWorker = target.name === "workers";
   let wrangler: WranglerSetup | undefined;
   try {

@@ -33,6 +33,11 @@ export function uploadsAs(rules: readonly Rule[], type: string, fileName: string
   );
 }
 
+/** What the first of the rules that fits says that `specifier` imports as. */
+export function typeOfImport(rules: readonly Rule[], specifier: string): string | undefined {
+  return rules.find(({ globs }) => globs.some((glob) => new RegExp(patternOf(glob)).test(specifier)))?.type;
+}
+
 /** As Wrangler reads a glob against an import: a star also crosses folders. */
 function patternOf(glob: string): string {
   return `^${glob.split(/\*+/).map(literally).join(".*")}$`;
