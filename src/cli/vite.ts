@@ -11,7 +11,7 @@ import { isSource } from "./dev/watcher.ts";
 import { displayPath, findProject, findUp, type Project, readText } from "./project.ts";
 import type { Target } from "./targets/target.ts";
 import { workersTarget } from "./targets/workers.ts";
-import { type Resolver, settingsForTests, TestImports } from "./test-imports.ts";
+import { definesForTests, type Resolver, TestImports } from "./test-imports.ts";
 
 export interface EdgebootPluginOptions {
   /** The folder of `application.yml`. The default is Vite's root. */
@@ -41,7 +41,7 @@ interface HotContext<Module> {
 export interface EdgebootPlugin {
   readonly name: string;
   readonly enforce: "pre";
-  config(config: { readonly root?: string }): { define: Record<string, string> } | undefined;
+  config(config: { readonly root?: string; readonly define?: object }): { define: Record<string, string> } | undefined;
   configEnvironment(
     name: string,
     options: EnvironmentOptions,
@@ -84,9 +84,9 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
   return {
     name: "edgeboot",
     enforce: "pre",
-    config({ root = process.cwd() }) {
+    config({ root = process.cwd(), define }) {
       project = findProject({ root, ...options });
-      return project && process.env.VITEST ? { define: { ...settingsForTests(project).define } } : undefined;
+      return project && process.env.VITEST ? { define: definesForTests(project, define) } : undefined;
     },
 
     // A Worker's packages are bundled ahead, from the imports that Vite finds in the files. One that turns up only in
@@ -111,7 +111,7 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
       project = findProject({ root, ...options });
       if (!project || !process.env.VITEST) return;
       const isInWorkerd = plugins.some(({ name }) => name.startsWith("@cloudflare/vitest"));
-      testImports = new TestImports(project, settingsForTests(project), isInWorkerd);
+      testImports = new TestImports(project, isInWorkerd);
     },
 
     async resolveId(specifier, importer) {
@@ -120,10 +120,7 @@ export function edgeboot(options: EdgebootPluginOptions = {}): EdgebootPlugin {
 
     async load(id) {
       const imported = testImports?.load(id);
-      if (imported) {
-        this.addWatchFile(imported.file);
-        return imported.code;
-      }
+      if (imported) return imported;
       if (!project || id !== slashed(project.app)) return undefined;
       const inspection = await inspect(project, target);
       const files = await collectFiles({ ...inspection, isDevelopment: !isBuild }, options.include ?? []);

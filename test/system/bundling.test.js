@@ -21,6 +21,12 @@ function allOutputOf(root) {
   return files.map(({ parentPath, name }) => readFileSync(join(parentPath, name), "utf8")).join();
 }
 
+test("a rule for .sql leaves schema.sql.ts to be code", async () => {
+  const app = appAnswering(`import { table } from "./schema.sql";`, "table");
+  const bundle = await build({ "src/app.ts": app, "src/schema.sql.ts": `export const table = "users";` }, "lambda");
+  expect(await answerOf("lambda", bundle)).toBe("users");
+});
+
 describe("imports, as Wrangler has them", () => {
   const IMPORTS = `import wasm from "./add.wasm"; import font from "./font.ttf"; import blob from "./blob.bin";
     import note from "./note.md"; import padded from "left-pad";

@@ -12,7 +12,7 @@ const vitestIn = (cwd) =>
 test("the plugin gives Vitest what the build gives a bundle, on Node and inside workerd", async () => {
   expect(await vitestIn(fixture("vitest-project"))).toMatchObject({
     code: 0,
-    output: expect.stringMatching(/Tests +4 passed/),
+    output: expect.stringMatching(/Tests +6 passed/),
   });
 });
 

@@ -10,7 +10,15 @@ import { NESTED } from "./bundler.ts";
 /** The import that gives the entry's code. */
 export const ENTRY = "edgeboot:entry";
 
-export function afterTheEntry(project: Project, code: string): Plugin {
+/** The namespaces of the go-betweens: for an `import()` in edgeboot's code, and for one in any other. */
+const OURS = "imported-by-edgeboot";
+export const THEIRS = "imported";
+
+/**
+ * With `inTurn`, esbuild wraps each module that the application imports late, so that it runs when its turn comes and
+ * not when its chunk loads. That also wraps all that those reach, and adds about 15 KB to the start.
+ */
+export function afterTheEntry(project: Project, code: string, inTurn: boolean): Plugin {
   return {
     name: "after-the-entry",
     setup(build) {
@@ -24,14 +32,30 @@ export function afterTheEntry(project: Project, code: string): Plugin {
         const isFile = found.namespace === "file";
         // Relative, since it ends up in source maps and in the hashes of the files' names.
         const id = isFile ? displayPath(found.path, project.root) : found.path;
-        const contents = `import "${ENTRY}";\n${passOn(isFile ? found.path : path, isFile)}`;
         return {
           path: `${id}/${fileNameFor(id, importer)}`,
-          namespace: "imported",
-          pluginData: { contents, resolveDir },
+          namespace: importer.startsWith(EDGEBOOT_LIBRARY) ? OURS : THEIRS,
+          pluginData: { specifier: isFile ? found.path : path, resolveDir },
         };
       });
-      build.onLoad({ filter: /./, namespace: "imported" }, ({ pluginData }) => pluginData);
+      for (const namespace of [OURS, THEIRS]) {
+        build.onLoad({ filter: /./, namespace }, ({ pluginData }) => ({
+          contents: `import "${ENTRY}";\n${passOn(pluginData.specifier, inTurn && namespace === THEIRS)}`,
+          resolveDir: pluginData.resolveDir,
+          pluginData,
+        }));
+      }
+
+      // `require` would take another face of a dual package, and of CommonJS another `default`.
+      build.onResolve({ filter: /^edgeboot:in-turn$/ }, ({ importer, pluginData }) => ({
+        path: importer,
+        namespace: "in-turn",
+        pluginData,
+      }));
+      build.onLoad({ filter: /./, namespace: "in-turn" }, ({ pluginData: { specifier, resolveDir } }) => ({
+        contents: `import * as module from ${JSON.stringify(specifier)};\nexport { module };`,
+        resolveDir,
+      }));
     },
   };
 }
@@ -48,13 +72,9 @@ function isModuleToNode(file: string): boolean {
 }
 
 /** `export *` leaves out a default export and all of CommonJS. Awaiting a module that exports `then` gives anything. */
-function passOn(specifier: string, isFile: boolean): string {
+function passOn(specifier: string, inTurn: boolean): string {
   const from = JSON.stringify(specifier);
   if (specifier.startsWith(EDGEBOOT_LIBRARY)) return `export * from ${from};`;
-  return [
-    `import * as module from ${from};`,
-    "export const then = (resolve) => resolve(module);",
-    // A chunk that two imports share would run ahead of both. What `require` reaches runs only when its turn comes.
-    isFile ? `const keepOrder = () => require(${from});` : "",
-  ].join("\n");
+  if (inTurn) return `export const then = (resolve) => resolve(require("edgeboot:in-turn").module);`;
+  return `import * as module from ${from};\nexport const then = (resolve) => resolve(module);`;
 }

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
 import { basename, dirname } from "node:path";
-import type { BuildOptions, BuildResult, Plugin } from "esbuild";
+import type { BuildOptions, BuildResult, Metafile, Plugin } from "esbuild";
 import { BootError } from "../../diagnostics/boot-error.ts";
 import { displayPath, EDGEBOOT_LIBRARY, type Project } from "../project.ts";
 import type { Target } from "../targets/target.ts";
 import { afterTheEntry, ENTRY } from "./after-the-entry.ts";
 import { bundle } from "./bundler.ts";
+import { mayRunOutOfTurn } from "./out-of-turn.ts";
 
 export const CHUNKS_FOLDER = "chunks";
 
@@ -22,7 +23,7 @@ export async function bundleInModules(
   code: string,
   options: BuildOptions,
 ): Promise<BuildResult<{ write: false }> | undefined> {
-  try {
+  const bundleWith = async (inTurn: boolean): Promise<BuildResult<{ write: false }>> => {
     const result = await bundle(project, target, code, {
       ...options,
       stdin: undefined,
@@ -31,9 +32,13 @@ export async function bundleInModules(
       outExtension: { ".js": ".mjs" },
       chunkNames: `${target.name === "workers" ? `${CHUNKS_FOLDER}/` : PART_PREFIX}[name]-[hash]`,
       supported: { decorators: false, "top-level-await": false },
-      plugins: [narrowReExports, afterTheEntry(project, code), ...(options.plugins ?? [])],
+      plugins: [narrowReExports, afterTheEntry(project, code, inTurn), ...(options.plugins ?? [])],
     });
-    return withFinish(withoutUnreachable(result, project), target);
+    return withoutUnreachable(result, project);
+  };
+  try {
+    const first = await bundleWith(false);
+    return withFinish(mayRunOutOfTurn(first.metafile as Metafile, project) ? await bundleWith(true) : first, target);
   } catch (error) {
     if (error instanceof BootError && error.description.includes("Top-level await")) return undefined;
     throw error;

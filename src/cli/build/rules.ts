@@ -38,6 +38,11 @@ export function typeOfImport(rules: readonly Rule[], specifier: string): string 
   return rules.find(({ globs }) => globs.some((glob) => new RegExp(patternOf(glob)).test(specifier)))?.type;
 }
 
+/** Whether `./schema.sql` has led to `schema.sql.ts`, which no rule for `.sql` means. */
+export function isCodeFor(specifier: string, file: string): boolean {
+  return /\.[cm]?[jt]sx?$/.test(file) && basename(file).startsWith(`${basename(specifier)}.`);
+}
+
 /** As Wrangler reads a glob against an import: a star also crosses folders. */
 function patternOf(glob: string): string {
   return `^${glob.split(/\*+/).map(literally).join(".*")}$`;
@@ -76,7 +81,7 @@ export function importByRules(
             resolveDir,
             pluginData: NESTED,
           });
-          if (found.errors.length > 0 || found.external) return undefined;
+          if (found.errors.length > 0 || found.external || isCodeFor(path, found.path)) return undefined;
           // Relative, since it ends up in source maps.
           return {
             path: displayPath(found.path, project.root),

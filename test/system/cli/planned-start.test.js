@@ -86,6 +86,37 @@ test("the usual starters leave the environment out of a planned start", async ({
   expect(sourcesAtStart(await build(app, "workers"))).not.toContainEqual(expect.stringMatching(/\/binder\.js$/));
 });
 
+test("an import() of the application's adds nothing to what the start loads", async ({ expect }) => {
+  const sizeWith = async (lazy) => {
+    const files = appWith("beans: [api]", `globalThis.later = () => import("./lazy.ts");`);
+    const bundle = await build({ ...files, "src/lazy.ts": lazy, "src/deeper.ts": "export default 1;" }, "workers");
+    return loadedAtStart(bundle).map(textOf).join("").length;
+  };
+  const reaching = `export { Problem } from "edgeboot/web"; export const deeper = () => import("./deeper.ts");`;
+  expect((await sizeWith(reaching)) - (await sizeWith("export default 1;"))).toBeLessThan(500);
+});
+
+test.for([
+  ["alone", ""],
+  ["and shares code with another", `globalThis.later = () => import("./other.ts");`],
+  ["beside CommonJS that imports", `import "./common.cjs";`],
+])("a module that is imported as the Worker loads, %s, sees all of its importer", async ([, more], { expect }) => {
+  const answer = `routes("late", { create: () => new Hono().get("/", async (c) => c.json((await early).seen)) })`;
+  const files = {
+    ...appWith(`beans: [${answer}]`, `import { early } from "./early.ts"; ${more}`),
+    "src/early.ts": `export const early = import("./late.ts"); export const config = { word: String("set") };`,
+    "src/late.ts": `import "./setup.ts"; import { config } from "./early.ts"; import { mark } from "./shared.ts";
+      export const seen = [config.word, mark];`,
+    "src/setup.ts": `globalThis.MARK = "marked";`,
+    "src/shared.ts": "export const mark = globalThis.MARK;",
+    "src/common.cjs": `globalThis.later = () => import("./plain.ts"); module.exports = 1;`,
+    "src/plain.ts": "export default 1;",
+    "src/other.ts": `export { mark } from "./shared.ts";`,
+  };
+  await using worker = await startWorker(await build(files, "workers"));
+  expect(await worker.json("/")).toEqual(["set", "marked"]);
+});
+
 test("an application that can have no plan loads the planner ahead of the first request", async ({ expect }) => {
   const app = appWith(`beans: [api], initializers: [{ name: "i", initialize() {} }]`);
   expect(sourcesAtStart(await build(app, "workers"))).toContainEqual(expect.stringMatching(/\/planner\.js$/));
