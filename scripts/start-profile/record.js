@@ -13,7 +13,9 @@ await session.post("Profiler.startPreciseCoverage", { callCount: true });
 /** Adds to `called` the functions that have run since the last time: for each file, the lines on which they begin. */
 async function takeCalls(called = {}) {
   const { result } = await session.post("Profiler.takePreciseCoverage");
-  for (const { url, functions } of result.filter(({ url }) => url.startsWith(LIBRARY))) {
+  // Sorted, so that building twice gives the same bytes.
+  const scripts = result.filter(({ url }) => url.startsWith(LIBRARY)).sort((a, b) => (a.url < b.url ? -1 : 1));
+  for (const { url, functions } of scripts) {
     const code = readFileSync(new URL(url), "utf8");
     const path = url.slice(LIBRARY.length);
     const lines = functions

@@ -18,20 +18,10 @@ export class Outline {
     const { beans, scan, scanned, starters = [], exclude, additionalProfiles, packages = {} } = application;
     const { initializers, environmentPostProcessors } = application;
     const hooks = [initializers, environmentPostProcessors];
+    const platform = [host.name, host.starters];
     this.host = host;
     this.digest = digest(
-      this.add([
-        host.name,
-        beans,
-        scan,
-        scanned,
-        starters,
-        host.starters,
-        exclude,
-        additionalProfiles,
-        packages,
-        hooks,
-      ]),
+      this.add([beans, scan, scanned, starters, platform, exclude, additionalProfiles, packages, hooks]),
     );
   }
 
