@@ -6,6 +6,7 @@ import { delimiter, dirname, join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { execute, folderWith, REPOSITORY } from "../support/project.js";
+import { IN_MODULES } from "../support/workerd.js";
 
 /** As a user's shell has it: without what `npm run` and Vitest add. */
 const SHELL = {
@@ -112,6 +113,21 @@ describe.for([
     writeFileSync(join(shop, "application.yml"), "greeting.word: Howdy\n");
     await eventually(() => Promise.all([onWorkerd("/"), onNode("/")])).toEqual(Array(2).fill("Howdy, world!"));
   });
+});
+
+test("with none of the optional peers installed, decorators build in separate modules", async () => {
+  const root = folderWith({
+    "package.json": '{ "type": "module" }',
+    "wrangler.toml": IN_MODULES,
+    "src/app.ts": `import { application } from "edgeboot"; import { Service } from "edgeboot/decorators";
+      import { cache } from "edgeboot/cache";
+      @Service() class Shop {}
+      export default application({ name: "shop", beans: [Shop], starters: [cache] });`,
+  });
+  await run(`npm install --ignore-scripts hono "${specs.tarball}"`, root, shells[24]);
+  for (const flags of ["--target workers", "--target lambda --split"]) {
+    expect(await run(`npx edgeboot build ${flags}`, root, shells[24])).toContain("more load when needed");
+  }
 });
 
 test("in a fresh clone on Node 20, npm install && npm start serves the example, which reloads and can be deployed", async () => {

@@ -2,6 +2,7 @@ import { join } from "node:path";
 import type { OnResolveArgs, Plugin } from "esbuild";
 import { findPackage } from "../../../adapters/process/packages.ts";
 import { EDGEBOOT_LIBRARY, EDGEBOOT_ROOT, readJson } from "../project.ts";
+import { OURS } from "./after-the-entry.ts";
 import { standIns } from "./bundler.ts";
 import type { Inspection } from "./inspect.ts";
 
@@ -29,5 +30,5 @@ function optionalPeers(): string[] {
 
 /** In separate modules, an `import()` that has been resolved is asked about again, for the module around it. */
 function isEdgeboots({ importer, namespace }: OnResolveArgs): boolean {
-  return importer.startsWith(EDGEBOOT_LIBRARY) || namespace === "imported";
+  return importer.startsWith(EDGEBOOT_LIBRARY) || namespace === OURS;
 }

@@ -11,7 +11,7 @@ import { NESTED } from "./bundler.ts";
 export const ENTRY = "edgeboot:entry";
 
 /** The namespaces of the go-betweens: for an `import()` in edgeboot's code, and for one in any other. */
-const OURS = "imported-by-edgeboot";
+export const OURS = "imported-by-edgeboot";
 export const THEIRS = "imported";
 
 /**
