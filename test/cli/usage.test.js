@@ -35,6 +35,23 @@ describe.concurrent("the command line", () => {
     expect([code, stderr]).toEqual([1, expect.stringMatching(/^BUILD FAILED \(EB_APP_NOT_FOUND\)\n/)]);
   });
 
+  test.for([
+    ["ends by itself", "", ""],
+    ["is ended, if a module has left a timer behind", "setInterval(() => {}, 1000);", "process.exit"],
+  ])("after a build the process %s", async ([, preamble, expected]) => {
+    const app = `import { application } from "edgeboot"; ${preamble} export default application({ name: "shop" });`;
+    // The delay is raised, so that a busy machine cannot pass for a timer that was left behind.
+    const spy = `const { exit } = process, later = setTimeout;
+      globalThis.setTimeout = (work, delay) => later(work, delay === 50 ? 2000 : delay);
+      process.exit = () => (console.error("process.exit"), exit());`;
+    const env = { NODE_OPTIONS: `--import=data:text/javascript,${encodeURIComponent(spy)}` };
+    const { code, stderr } = await edgeboot(["build", "--target=node"], {
+      cwd: folderWith({ "src/app.ts": app }),
+      env,
+    });
+    expect([code, stderr.trim()]).toEqual([0, expected]);
+  });
+
   test("new leaves a folder that holds something alone", async () => {
     const cwd = folderWith({ "shop/notes.txt": "mine" });
     expect(await edgeboot(["new", "shop"], { cwd })).toMatchObject({
