@@ -33,11 +33,9 @@ export function eagerFunctions(program: Program, options: EagerOptions): { edits
   const edits = [...callbacksAtTopLevel(program, options).flatMap(inParentheses), ...declarations.flatMap(asVariable)];
 
   const visit = (node: AnyNode): void => {
-    if (node.type === "ClassBody") {
-      for (const method of movableMethodsOf(node)) if (isCalled(method.key.start)) edits.push(...asMember(method));
-    }
+    if (node.type === "ClassBody") edits.push(...methodsToMove(node, options).flatMap(asMember));
     if (isMethod(node)) {
-      if (node.type === "Property" && isPlain(node) && isCalled(node.key.start)) edits.push(...asProperty(node));
+      if (node.type === "Property" && isCalled(node.key.start) && isPlain(node)) edits.push(...asProperty(node));
       childrenOf(node.value).forEach(visit);
       return;
     }
@@ -71,15 +69,15 @@ function canStateName(method: Method): boolean {
 }
 
 /** A method is no longer there from the first, so nothing may need it while the class or its fields are set up. */
-function movableMethodsOf({ body }: ClassBody): Method[] {
+function methodsToMove({ body }: ClassBody, { isCalled }: EagerOptions): Method[] {
   if (body.some((member) => member.type === "PropertyDefinition" && member.static)) return [];
-  const fieldsUseThis = body.some((member) => member.type !== "MethodDefinition" && setsFieldFromThis(member));
   return body.filter(
     (member): member is MethodDefinition =>
       member.type === "MethodDefinition" &&
       !member.static &&
+      isCalled(member.key.start) &&
       isPlain(member) &&
-      (member.key.type === "PrivateIdentifier" ? !fieldsUseThis : canStateName(member)),
+      (member.key.type === "PrivateIdentifier" ? !body.some(setsFieldFromThis) : canStateName(member)),
   );
 }
 

@@ -5,7 +5,9 @@ import type { EagerOptions } from "./eager-functions.ts";
 /** The bodies of the modules that `program` runs as it loads, and the `create` of the beans that they all declare. */
 export function callbacksAtTopLevel(program: Program, { namingHelper, isEdgeboot }: EagerOptions): FunctionNode[] {
   function functionIn(node: AnyNode | undefined): FunctionNode | undefined {
-    if (node?.type === "CallExpression" && nameIn(node.callee) === namingHelper) return functionIn(node.arguments[0]);
+    if (namingHelper && node?.type === "CallExpression" && nameIn(node.callee) === namingHelper) {
+      return functionIn(node.arguments[0]);
+    }
     return node?.type === "ArrowFunctionExpression" || node?.type === "FunctionExpression" ? node : undefined;
   }
 
